@@ -1,0 +1,62 @@
+//! Errors and warnings as values. They are rendered at the edge.
+
+use crate::Span;
+
+/// Whether a diagnostic stops the check.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Severity {
+    /// The input cannot be checked.
+    Error,
+    /// The check went on, but its result may not mean what the author hopes.
+    Warning,
+}
+
+/// A message about the input.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{}{message}", span.as_ref().map(|span| format!("{span}: ")).unwrap_or_default())]
+#[non_exhaustive]
+pub struct Diagnostic {
+    /// Error or warning.
+    pub severity: Severity,
+    /// The cause.
+    pub message: String,
+    /// Where it is, unless it concerns a whole file.
+    pub span: Option<Span>,
+    /// Explanations and advice, each perhaps at a place of its own.
+    pub notes: Vec<(Option<Span>, String)>,
+}
+
+impl Diagnostic {
+    /// An error at `span`.
+    pub fn error(span: &Span, message: impl Into<String>) -> Self {
+        Self { span: Some(span.clone()), ..Self::unplaced(message) }
+    }
+
+    /// An error that concerns no particular line.
+    pub fn unplaced(message: impl Into<String>) -> Self {
+        Self { severity: Severity::Error, message: message.into(), span: None, notes: Vec::new() }
+    }
+
+    /// A warning at `span`.
+    pub fn warning(span: &Span, message: impl Into<String>) -> Self {
+        Self::error(span, message).into_warning()
+    }
+
+    /// The same message as a warning.
+    pub fn into_warning(self) -> Self {
+        Self { severity: Severity::Warning, ..self }
+    }
+
+    /// Adds advice.
+    pub fn help(mut self, advice: impl Into<String>) -> Self {
+        self.notes.push((None, advice.into()));
+        self
+    }
+
+    /// Adds a remark about another place.
+    pub fn note(mut self, span: &Span, remark: impl Into<String>) -> Self {
+        self.notes.push((Some(span.clone()), remark.into()));
+        self
+    }
+}

@@ -1,0 +1,40 @@
+//! Many-sorted first-order logic, transition systems over it, and finite structures to evaluate them in.
+//!
+//! This crate knows no solver and no input language. It is a part of `induct`, whose API is the stable one.
+
+mod action;
+mod construct;
+mod diagnostic;
+mod eval;
+mod execute;
+mod normal;
+mod print;
+mod rewrite;
+mod sort;
+mod source;
+mod structure;
+mod symbol;
+mod system;
+mod term;
+
+pub use action::{Action, Assertion, Definition, Waypoint};
+pub use diagnostic::{Diagnostic, Severity};
+pub use eval::{Evaluator, Undecided};
+pub use execute::{Executor, Versions};
+pub use normal::Skolemizer;
+pub use print::{Notation, Printer};
+pub use rewrite::Inliner;
+pub use sort::{Sort, SortKind, Value};
+pub use source::{Source, Span};
+pub use structure::{Structure, Table, tuples};
+pub use symbol::{Symbol, SymbolKind, Var};
+pub use system::{Fact, Invariant, Proof, Property, System, Theorem, TraceCall, TraceQuery, TraceStep};
+pub use term::{Arith, Op, SortError, Term};
+
+/// A map that iterates in insertion order, so that queries and output never depend on hashing.
+pub type OrderedMap<K, V> = indexmap::IndexMap<K, V, rustc_hash::FxBuildHasher>;
+/// A set that iterates in insertion order.
+pub type OrderedSet<T> = indexmap::IndexSet<T, rustc_hash::FxBuildHasher>;
+
+/// The stack that threads which walk terms or syntax need, given the nesting limits.
+pub const STACK_BYTES: usize = 64 << 20;

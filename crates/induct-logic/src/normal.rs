@@ -1,0 +1,117 @@
+//! Negation normal form and Skolemisation.
+
+use itertools::Itertools;
+
+use crate::{Op, Symbol, SymbolKind, Term, Var};
+
+impl Term {
+    /// An equivalent formula in which no quantifier is under a negation, implication or equivalence, and each has
+    /// its least scope. Parts without quantifiers stay as they are.
+    pub fn quantifier_normal_form(&self) -> Term {
+        self.normal_form(true)
+    }
+
+    fn normal_form(&self, sign: bool) -> Term {
+        if !self.has_binder() {
+            return self.signed(sign);
+        }
+        let cases = |condition: &Term, then: Term, otherwise: Term| {
+            Term::and([Term::or([condition.normal_form(false), then]), Term::or([condition.normal_form(true), otherwise])])
+        };
+        match (self.op(), self.args()) {
+            (Op::Not, [body]) => body.normal_form(!sign),
+            (Op::And | Op::Or, parts) => {
+                Term::junction((*self.op() == Op::And) == sign, parts.iter().map(|part| part.normal_form(sign)))
+            }
+            (Op::Implies, [premise, conclusion]) => {
+                Term::junction(!sign, [premise.normal_form(!sign), conclusion.normal_form(sign)])
+            }
+            (Op::Eq, [left, right]) if left.sort().is_bool() => cases(left, right.normal_form(sign), right.normal_form(!sign)),
+            (Op::Ite, [condition, then, otherwise]) => cases(condition, then.normal_form(sign), otherwise.normal_form(sign)),
+            (Op::Forall(vars), [body]) => miniscope(sign, vars, body.normal_form(sign)),
+            (Op::Exists(vars), [body]) => miniscope(!sign, vars, body.normal_form(sign)),
+            (Op::Closure(_) | Op::AtLeast(..) | Op::Fewer(_), _) => self.signed(sign),
+            _ => match self.args().iter().find_map(Term::quantified_formula) {
+                Some(inner) => {
+                    let given = |truth| self.replace_outside_binders(inner, &Term::bool(truth)).normal_form(sign);
+                    cases(inner, given(true), given(false))
+                }
+                None => self.signed(sign),
+            },
+        }
+    }
+
+    /// The first outermost formula with a binder inside an argument of an atom.
+    fn quantified_formula(&self) -> Option<&Term> {
+        match self.has_binder() {
+            true if self.sort().is_bool() => Some(self),
+            true => self.args().iter().find_map(Term::quantified_formula),
+            false => None,
+        }
+    }
+
+    fn replace_outside_binders(&self, old: &Term, new: &Term) -> Term {
+        match self {
+            _ if self == old => new.clone(),
+            _ if !self.op().binds(0).is_empty() => self.clone(),
+            _ => self.map_args(|arg| arg.replace_outside_binders(old, new)),
+        }
+    }
+}
+
+/// Quantifies `body`, leaving outside whatever does not mention the variables.
+fn miniscope(universal: bool, vars: &[Var], body: Term) -> Term {
+    let (distributes, splits) = if universal { (Op::And, Op::Or) } else { (Op::Or, Op::And) };
+    if universal && *body.op() == distributes {
+        return body.map_args(|part| miniscope(universal, vars, part.clone()));
+    }
+    if *body.op() != splits {
+        return Term::quantified(universal, vars, body);
+    }
+    let mentions_vars = |part: &Term| part.free_vars().iter().any(|var| vars.contains(var));
+    let (inside, outside): (Vec<_>, Vec<_>) = body.args().iter().cloned().partition(mentions_vars);
+    let inside = Term::quantified(universal, vars, Term::junction(!universal, inside));
+    Term::junction(!universal, outside.into_iter().chain([inside]))
+}
+
+/// Replaces existential quantifiers by fresh symbols.
+#[derive(Clone, Debug)]
+pub struct Skolemizer {
+    tag: &'static str,
+    /// The symbols made so far.
+    pub symbols: Vec<Symbol>,
+}
+
+impl Skolemizer {
+    /// Skolemizers with different tags never make the same symbol.
+    pub fn new(tag: &'static str) -> Self {
+        Self { tag, symbols: Vec::new() }
+    }
+
+    /// A formula with universal quantifiers only, satisfiable in just the structures that `formula` is.
+    pub fn skolemize(&mut self, formula: &Term) -> Term {
+        self.replace(&formula.quantifier_normal_form())
+    }
+
+    /// A fresh symbol for `var`, applied to `scope`.
+    pub fn witness(&mut self, var: &Var, scope: &[Var]) -> Term {
+        let name = format!("{}#{}{}", var.name(), self.tag, self.symbols.len());
+        let domain = scope.iter().map(|var| var.sort().clone()).collect();
+        let symbol = Symbol::new(name, SymbolKind::Rigid, domain, var.sort().clone());
+        self.symbols.push(symbol.clone());
+        symbol.of(scope)
+    }
+
+    fn replace(&mut self, formula: &Term) -> Term {
+        match formula.op() {
+            _ if !formula.has_binder() => formula.clone(),
+            Op::And | Op::Or | Op::Forall(_) => formula.map_args(|part| self.replace(part)),
+            Op::Exists(vars) => {
+                // An outer witness has been substituted already, so the free variables are all universal.
+                let witnesses = vars.iter().map(|var| self.witness(var, formula.free_vars())).collect_vec();
+                self.replace(&formula.args()[0].instantiate(vars, &witnesses))
+            }
+            _ => formula.clone(),
+        }
+    }
+}
