@@ -40,6 +40,26 @@ impl Definition {
         })
     }
 
+    /// Puts each definition after those that it uses. If they form a circle, returns them with a symbol on it.
+    pub fn in_order(definitions: Vec<Self>) -> Result<Vec<Self>, (Vec<Self>, Symbol)> {
+        let symbols: OrderedSet<&Symbol> = definitions.iter().map(|definition| &definition.symbol).collect();
+        let mut uses = petgraph::graphmap::DiGraphMap::<usize, ()>::new();
+        for (index, definition) in definitions.iter().enumerate() {
+            uses.add_node(index);
+            for used in definition.body.symbols().iter().filter_map(|symbol| symbols.get_index_of(symbol)) {
+                uses.add_edge(index, used, ());
+            }
+        }
+        let groups = petgraph::algo::tarjan_scc(&uses);
+        match groups.iter().find(|group| group.len() > 1 || uses.contains_edge(group[0], group[0])) {
+            Some(circle) => {
+                let symbol = definitions[circle[0]].symbol.clone();
+                Err((definitions, symbol))
+            }
+            None => Ok(groups.iter().map(|group| definitions[group[0]].clone()).collect()),
+        }
+    }
+
     /// The body at the given arguments.
     pub fn apply(&self, args: &[Term]) -> Term {
         self.body.instantiate(&self.params, args)

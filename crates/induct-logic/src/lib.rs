@@ -7,6 +7,7 @@ mod construct;
 mod diagnostic;
 mod eval;
 mod execute;
+mod fragment;
 mod normal;
 mod print;
 mod rewrite;
@@ -21,6 +22,7 @@ pub use action::{Action, Assertion, Definition, Waypoint};
 pub use diagnostic::{Diagnostic, Severity};
 pub use eval::{Evaluator, Undecided};
 pub use execute::{Executor, Versions};
+pub use fragment::{Cause, Edge, SortGraph};
 pub use normal::Skolemizer;
 pub use print::{Notation, Printer};
 pub use rewrite::Inliner;
@@ -38,3 +40,12 @@ pub type OrderedSet<T> = indexmap::IndexSet<T, rustc_hash::FxBuildHasher>;
 
 /// The stack that threads which walk terms or syntax need, given the nesting limits.
 pub const STACK_BYTES: usize = 64 << 20;
+
+/// Runs `work` on a stack of [`STACK_BYTES`], which may be more than the caller has.
+pub fn with_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Result<T, Diagnostic> {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work);
+        let thread = thread.map_err(|error| Diagnostic::unplaced(format!("cannot start a thread: {error}")))?;
+        thread.join().map_err(|_| Diagnostic::unplaced("internal error; please report it, with the input"))
+    })
+}

@@ -30,7 +30,8 @@ impl Term {
             (Op::Ite, [condition, then, otherwise]) => cases(condition, then.normal_form(sign), otherwise.normal_form(sign)),
             (Op::Forall(vars), [body]) => miniscope(sign, vars, body.normal_form(sign)),
             (Op::Exists(vars), [body]) => miniscope(!sign, vars, body.normal_form(sign)),
-            (Op::Closure(_) | Op::AtLeast(..) | Op::Fewer(_), _) => self.signed(sign),
+            (Op::AtLeast(count, var), [body]) => counted(*count, var, body, sign).normal_form(true),
+            (Op::Closure(_) | Op::Fewer(_), _) => self.signed(sign),
             _ => match self.args().iter().find_map(Term::quantified_formula) {
                 Some(inner) => {
                     let given = |truth| self.replace_outside_binders(inner, &Term::bool(truth)).normal_form(sign);
@@ -57,6 +58,21 @@ impl Term {
             _ => self.map_args(|arg| arg.replace_outside_binders(old, new)),
         }
     }
+}
+
+/// With `enough`, there are `count` different values that satisfy `body`. Without, `count - 1` values cover all that do.
+fn counted(count: u32, var: &Var, body: &Term, enough: bool) -> Term {
+    let mut names: Vec<Var> = Vec::new();
+    for _ in u32::from(!enough)..count {
+        names.push(var.avoiding(|name| name == var || names.contains(name) || body.free_vars().contains(name)));
+    }
+    let (vars, values) = (std::slice::from_ref(var), names.iter().map(Term::var).collect_vec());
+    let claim = if enough {
+        Term::and(values.chunks(1).map(|value| body.instantiate(vars, value)).chain([Term::distinct(&values)]))
+    } else {
+        Term::forall(vars, body.implies(&Term::or(values.iter().map(|value| Term::var(var).equals(value)))))
+    };
+    Term::exists(&names, claim)
 }
 
 /// Quantifies `body`, leaving outside whatever does not mention the variables.

@@ -18,6 +18,11 @@ pub trait Notation {
         sort.name().to_owned()
     }
 
+    /// What comes between a quantifier and its body.
+    fn binder(&self, declarations: &str) -> String {
+        format!("{declarations}.")
+    }
+
     /// The name of a variable, before clashes are resolved.
     fn var(&self, var: &Var) -> String {
         var.name().to_owned()
@@ -95,7 +100,7 @@ impl<'n> Printer<'n> {
 
     fn binder(&mut self, vars: &[Var], body: &Term) -> String {
         let outer = self.scope.len();
-        let text = format!("{}. {}", self.bind(vars), self.text(body).0);
+        let text = format!("{} {}", self.notation.binder(&self.bind(vars)), self.text(body).0);
         self.scope.truncate(outer);
         text
     }

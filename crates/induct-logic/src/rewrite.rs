@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use crate::{Definition, Op, Symbol, Term, Var};
+use crate::{Definition, Op, Sort, Symbol, Term, Var};
 
 impl Term {
     /// The same operation on changed arguments.
@@ -67,6 +67,18 @@ impl Term {
             let renamed = rename(symbol);
             (renamed != *symbol).then(|| Term::app(&renamed, args.iter().cloned()))
         })
+    }
+
+    /// Carries a term into another signature, given the new sorts and the meaning of each application.
+    pub fn translate(&self, sort: &impl Fn(&Sort) -> Sort, apply: &mut impl FnMut(&Symbol, Vec<Term>) -> Term) -> Term {
+        let args = self.args().iter().map(|arg| arg.translate(sort, apply)).collect_vec();
+        let var = |var: &Var| Var::new(var.name(), &sort(var.sort()));
+        match (self.op(), args.iter().find(|arg| arg.error().is_some())) {
+            (_, Some(invalid)) => invalid.clone(),
+            (Op::Var(own), _) => Term::var(&var(own)),
+            (Op::App(symbol), _) => apply(symbol, args),
+            (op, _) => Term::build(&op.rebound(var), args, &sort(self.sort())),
+        }
     }
 
     /// The same term, `steps` states later.

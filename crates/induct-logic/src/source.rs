@@ -63,7 +63,12 @@ impl Span {
     /// The line of Rust that called into the library.
     #[track_caller]
     pub fn caller() -> Self {
-        Self(Origin::Caller(Location::caller()))
+        Self::at(Location::caller())
+    }
+
+    /// A line of Rust.
+    pub fn at(location: &'static Location<'static>) -> Self {
+        Self(Origin::Caller(location))
     }
 
     /// From the start of this span to the end of `other`, if that comes later in the same text.

@@ -118,6 +118,8 @@ pub struct System {
     pub sorts: Vec<Sort>,
     /// The rigid and mutable symbols, derived ones too.
     pub symbols: Vec<Symbol>,
+    /// Where symbols are declared, by name.
+    pub places: crate::OrderedMap<String, Span>,
     /// The derived symbols, each defined without those after it.
     pub definitions: Vec<Definition>,
     /// Symbols that are abbreviations or bookkeeping, which counterexamples leave out.
@@ -145,6 +147,7 @@ impl System {
             name: None,
             sorts: Vec::new(),
             symbols: Vec::new(),
+            places: crate::OrderedMap::default(),
             definitions: Vec::new(),
             hidden: OrderedSet::default(),
             axioms: Vec::new(),
@@ -173,9 +176,29 @@ impl System {
     }
 
     /// Adds a conjecture to the last layer.
-    pub fn add_invariant(&mut self, fact: Fact, safety: bool) {
-        let layer = self.layers.len().saturating_sub(1);
+    pub fn add_invariant(&mut self, fact: Fact, safety: bool) -> &mut Invariant {
+        let (layer, index) = (self.layers.len().saturating_sub(1), self.invariants.len());
         self.invariants.push(Invariant { property: Property::new(fact), layer, safety });
+        &mut self.invariants[index]
+    }
+
+    /// The symbols that `terms` mention, directly or through derived symbols, all at time 0.
+    pub fn support<'t>(&self, terms: impl IntoIterator<Item = &'t Term>) -> OrderedSet<Symbol> {
+        let mut symbols: OrderedSet<Symbol> = terms.into_iter().flat_map(Term::symbols).map(|symbol| symbol.at(0)).collect();
+        let mut next = 0;
+        while let Some(symbol) = symbols.get_index(next) {
+            symbols.extend(self.definition(symbol).map(|definition| definition.body.symbols()).unwrap_or_default());
+            next += 1;
+        }
+        symbols
+    }
+
+    /// The positions of the invariants that the user is after: those marked as safety, or else the first, unless the
+    /// point of the file is an assertion or a theorem.
+    pub fn goal_invariants(&self) -> Vec<usize> {
+        let marked: Vec<usize> = (0..self.invariants.len()).filter(|index| self.invariants[*index].safety).collect();
+        let has_other_point = self.actions.iter().any(|action| !action.assertions.is_empty()) || self.theorems.iter().any(|it| !it.property.uses.is_empty());
+        if marked.is_empty() && !has_other_point { (0..self.invariants.len().min(1)).collect() } else { marked }
     }
 
     /// The invariants and the theorems.

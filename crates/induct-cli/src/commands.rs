@@ -1,0 +1,106 @@
+//! What each subcommand does.
+
+use std::path::{Path, PathBuf};
+
+use clap::CommandFactory;
+use induct::{Model, Options, Report, Verdict};
+use itertools::Itertools;
+
+use crate::args::{Args, Check, Command, Common, Loading};
+use crate::console::Console;
+use crate::files::{self, Snapshot};
+
+/// Runs a command, and returns the exit status.
+pub fn run(command: Command) -> u8 {
+    let mut console = Console::new();
+    let verdict = match command {
+        Command::Check(args) => check(&args, &mut console),
+        Command::Bmc { file, depth, common } => {
+            Ok(report_on(&file, &common, &common.options(), &mut console, |model, options| model.bmc(depth, options)).verdict)
+        }
+        Command::Trace { file, common } => Ok(report_on(&file, &common, &common.options(), &mut console, Model::traces).verdict),
+        Command::Export { file, smt2, loading } => export(&file, &smt2, &loading, &mut console),
+        Command::Merge { reports, json } => merge(&reports, json, &mut console),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Args::command(), "induct", &mut script);
+            console.print(&String::from_utf8_lossy(&script));
+            Ok(Verdict::Proved)
+        }
+    };
+    match verdict {
+        Ok(verdict) if !console.has_failed => return verdict.exit_code(),
+        Ok(_) => {}
+        Err(message) => console.fail(message.trim_start_matches("error: ")),
+    }
+    Verdict::Error.exit_code()
+}
+
+/// Loads a file, runs `work` on it and prints the report.
+fn report_on(file: &Path, common: &Common, options: &Options, console: &mut Console, work: impl FnOnce(&Model, &Options) -> Report) -> Report {
+    let report = match common.loading.loader().load(file) {
+        Ok(model) => console.showing_progress(options, |options| work(&model, options)),
+        Err(error) => Report::of_error(&file.display().to_string(), error),
+    };
+    console.report(&report, common.json);
+    report
+}
+
+fn check(args: &Check, console: &mut Console) -> Result<Verdict, String> {
+    let options = args.common.options().audit(!args.no_audit).find_unneeded(args.unneeded);
+    let options = args.shard.into_iter().fold(options, |options, (index, count)| options.shard(index, count));
+    if args.html.as_ref().is_some_and(|page| args.files.iter().any(|file| files::is_same(file, page))) {
+        return Err("`--html` would overwrite an input file".to_owned());
+    }
+    loop {
+        let (mut watched, mut reports) = (Snapshot::of(args.files.iter().filter(|_| args.watch).cloned()), Vec::new());
+        for file in &args.files {
+            reports.push(report_on(file, &args.common, &options, console, |model, options| {
+                watched.extend(model.includes().iter().cloned());
+                model.check_with(options)
+            }));
+        }
+        let verdict = Verdict::of_all(reports.iter().map(|report| report.verdict));
+        if !args.watch || console.is_closed {
+            return Ok(verdict);
+        }
+        console.remark("watching for changes; Ctrl-C ends");
+        if !watched.wait_for_change(&console.interrupt()) {
+            return Ok(verdict);
+        }
+    }
+}
+
+fn export(file: &Path, directory: &Path, loading: &Loading, console: &mut Console) -> Result<Verdict, String> {
+    let obligations = loading.loader().load(file).map_err(|error| error.to_string())?.obligations();
+    if obligations.is_empty() {
+        return Err(format!("{} has no first-order obligations to export", file.display()));
+    }
+    std::fs::create_dir_all(directory).map_err(|error| format!("cannot make {}: {error}", directory.display()))?;
+    for (index, obligation) in obligations.iter().enumerate() {
+        let path = directory.join(format!("{:04}-{}.smt2", index + 1, files::plain_name(obligation.name())));
+        files::write(&path, obligation.smtlib().as_bytes())?;
+    }
+    console.print(&format!("wrote {} files to {}\n", obligations.len(), directory.display()));
+    Ok(Verdict::Proved)
+}
+
+fn merge(paths: &[PathBuf], json: bool, console: &mut Console) -> Result<Verdict, String> {
+    let mut shards: Vec<Report> = Vec::new();
+    for path in paths {
+        let text = std::fs::read_to_string(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
+        let reports: Vec<Report> = serde_json::Deserializer::from_str(&text).into_iter().try_collect().map_err(|error| format!("{}: not a report: {error}", path.display()))?;
+        if reports.is_empty() {
+            return Err(format!("{} is empty; did its shard finish?", path.display()));
+        }
+        shards.extend(reports);
+    }
+    let mut verdicts = Vec::new();
+    for file in shards.iter().map(|report| &report.file).unique() {
+        let merged = Report::merge(shards.iter().filter(|report| report.file == *file).cloned());
+        let merged = merged.unwrap_or_else(|error| Report::of_error(file, error));
+        console.report(&merged, json);
+        verdicts.push(merged.verdict);
+    }
+    Ok(Verdict::of_all(verdicts))
+}

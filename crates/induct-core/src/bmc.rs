@@ -1,0 +1,169 @@
+//! Bounded checking: the shortest execution from an initial state that breaks a property.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use induct_logic::{Fact, System, Term};
+use itertools::Itertools;
+
+use crate::obligation::assertion_query;
+use crate::{Answer, Counterexample, Kind, Options, Query, Stop, Unrolling, refute, solve};
+
+/// What bounded checking found.
+#[derive(Clone, Debug)]
+pub enum Bounded {
+    /// No execution within the bound breaks anything, at any size.
+    Safe,
+    /// One does. The evaluator has replayed it.
+    Broken {
+        /// [`Kind::Assertion`], or [`Kind::Trace`] for an invariant.
+        kind: Kind,
+        /// What is broken.
+        fact: Fact,
+        /// The execution.
+        execution: Box<Counterexample>,
+        /// Whether no shorter execution breaks anything, at any size.
+        shortest: bool,
+    },
+    /// None was found, but not all could be ruled out.
+    Unknown {
+        /// Executions of fewer steps than this are safe.
+        safe_below: usize,
+        /// Why.
+        reason: String,
+    },
+}
+
+/// The ways in which the last of exactly `steps` steps can go wrong.
+fn queries(system: &Arc<System>, facts: &[Fact], assertions: bool, steps: usize) -> Vec<(Query, Option<Fact>)> {
+    let unrolled = |steps: usize| {
+        let mut unrolling = Unrolling::from_init(system);
+        (0..steps).for_each(|_| unrolling.step_any(false));
+        unrolling
+    };
+    let mut all = Vec::new();
+    let actions = if steps == 0 { std::slice::from_ref(&system.init) } else { &system.actions };
+    for action in actions.iter().filter(|action| assertions && !action.assertions.is_empty()) {
+        let mut unrolling = if steps == 0 { Unrolling::from_any_state(system) } else { unrolled(steps - 1) };
+        let placed = if steps == 0 { unrolling.begin_init() } else { unrolling.begin_step(action) };
+        let context = unrolling.finish();
+        for (index, assertion) in placed.assertions.iter().enumerate() {
+            let fact = Fact { name: assertion.name.clone(), span: assertion.span.clone(), formula: assertion.claim.clone() };
+            all.push((assertion_query(&context, &placed, index), Some(fact)));
+        }
+    }
+    if !facts.is_empty() {
+        let goal = Term::and(facts.iter().map(|fact| fact.formula.shifted(steps as u32 + 1)));
+        all.push((Query::new(&unrolled(steps).finish(), goal), None));
+    }
+    all
+}
+
+/// Looks for an execution of at most `depth` steps that breaks one of `facts`, or if `assertions` an assertion.
+pub fn bounded_check(system: &Arc<System>, facts: &[Fact], assertions: bool, depth: usize, options: &Options, stop: &Stop) -> Bounded {
+    let (system, facts, options, limit) = (system.clone(), facts.to_vec(), options.clone(), stop.clone());
+    let search = move || Search { system: &system, facts: &facts, assertions, options: &options, levels: Vec::new() }.run(depth, &limit);
+    stop.supervise(search).unwrap_or_else(|| Bounded::Unknown { safe_below: 0, reason: stop.reason() })
+}
+
+struct Search<'s> {
+    system: &'s Arc<System>,
+    facts: &'s [Fact],
+    assertions: bool,
+    options: &'s Options,
+    /// For each number of steps, its queries, each with the size from which its finite search goes on.
+    levels: Vec<Vec<(Query, Option<Fact>, Option<usize>)>>,
+}
+
+type Violation = (usize, Option<Fact>, Box<Counterexample>);
+
+impl Search<'_> {
+    fn level(&mut self, steps: usize) -> &mut [(Query, Option<Fact>, Option<usize>)] {
+        while self.levels.len() <= steps {
+            let level = queries(self.system, self.facts, self.assertions, self.levels.len());
+            self.levels.push(level.into_iter().map(|(query, fact)| (query, fact, Some(0))).collect());
+        }
+        &mut self.levels[steps]
+    }
+
+    /// Proving a depth safe at every size gets hard long before finding a small deep bug does, so the two take turns.
+    fn run(&mut self, depth: usize, stop: &Stop) -> Bounded {
+        let (mut safe_below, mut best, mut reason) = (0, None::<Violation>, stop.reason());
+        let (mut budget, mut rounds_since_found) = (Duration::from_millis(250), 0);
+        loop {
+            let limit = |best: &Option<Violation>| best.as_ref().map_or(depth.saturating_add(1), |(steps, ..)| *steps);
+            let turn = stop.within(budget);
+            while safe_below < limit(&best) && !turn.is_due() {
+                self.options.report(safe_below, Some(depth), format!("executions of {safe_below} steps"));
+                match self.decide(safe_below, &turn) {
+                    Ok(None) => safe_below += 1,
+                    Ok(found) => best = found,
+                    Err(why) => {
+                        reason = why;
+                        break;
+                    }
+                }
+            }
+            if safe_below < limit(&best) {
+                best = self.look_deeper(safe_below..limit(&best), &stop.within(2 * budget)).or(best);
+            }
+            rounds_since_found += usize::from(best.is_some());
+            if safe_below >= limit(&best) || stop.is_due() || rounds_since_found > 2 || budget > 4 * stop.remaining() + Duration::from_secs(3600) {
+                break;
+            }
+            budget *= 2;
+        }
+        match best {
+            Some(violation) => self.broken(violation, safe_below),
+            None if safe_below > depth => Bounded::Safe,
+            None => Bounded::Unknown { safe_below, reason },
+        }
+    }
+
+    fn decide(&mut self, steps: usize, turn: &Stop) -> Result<Option<Violation>, String> {
+        let options = Options { fail_fast: true, ..self.options.quiet() };
+        let level = self.level(steps);
+        let answers = solve(&level.iter().map(|(query, ..)| query.clone()).collect_vec(), &options, turn);
+        let mut outcome = Ok(None);
+        for ((_, fact, _), answer) in level.iter().zip(answers) {
+            match answer {
+                Answer::Invalid(execution) => return Ok(Some((steps, fact.clone(), execution))),
+                Answer::Unknown(reason) => outcome = Err(reason),
+                Answer::Valid => {}
+            }
+        }
+        outcome
+    }
+
+    /// Tries every length at one size before any at the next.
+    fn look_deeper(&mut self, lengths: std::ops::Range<usize>, turn: &Stop) -> Option<Violation> {
+        let options = self.options;
+        for (extra, steps) in (0..refute::MAX_EXTRA_ELEMENTS).cartesian_product(lengths).take_while(|_| !turn.is_due()) {
+            for (query, fact, next) in self.level(steps).iter_mut().filter(|(.., next)| *next == Some(extra)) {
+                match refute::by_search(query, options, extra..=extra, turn) {
+                    Ok(execution) => return Some((steps, fact.clone(), execution)),
+                    Err(resume) => *next = resume,
+                }
+            }
+        }
+        None
+    }
+
+    fn broken(&self, (steps, assertion, execution): Violation, safe_below: usize) -> Bounded {
+        let is_loose = |name: &String| self.system.actions.iter().any(|action| action.abstracted && action.name == *name);
+        if self.system.init.abstracted || execution.steps.iter().filter_map(|step| step.action.as_ref()).any(is_loose) {
+            let reason = format!("an execution of {steps} steps breaks a property, but only if a loop does all that its invariant allows");
+            return Bounded::Unknown { safe_below, reason };
+        }
+        let fails = |fact: &&Fact| {
+            let holds = |last| induct_logic::Evaluator::new(last, &self.system.definitions).holds(&fact.formula);
+            execution.structures.last().is_some_and(|last| holds(last) == Ok(false))
+        };
+        let kind = if assertion.is_some() { Kind::Assertion } else { Kind::Trace };
+        let undecided = |fact: &&Fact| execution.structures.last().is_some_and(|last| induct_logic::Evaluator::new(last, &self.system.definitions).holds(&fact.formula).is_err());
+        match assertion.or_else(|| self.facts.iter().find(fails).or_else(|| self.facts.iter().find(undecided)).cloned()) {
+            Some(fact) => Bounded::Broken { kind, fact, execution, shortest: safe_below >= steps },
+            None => Bounded::Unknown { safe_below, reason: "the execution could not be replayed".to_owned() },
+        }
+    }
+}

@@ -1,0 +1,239 @@
+//! Transitive closure and comparisons of counts, in first-order logic.
+//!
+//! Each becomes a fresh relation with lemmas that are true of it, so a proof stands but a model may be spurious. Over a
+//! scoped sort the lemmas pin the relation down exactly. What the lemmas lack, induction supplies: a goal about a
+//! finite sort may be assumed for everything lower in any strict order.
+
+use induct_logic::{Op, OrderedMap, Skolemizer, Sort, Symbol, SymbolKind, System, Term, Var};
+use itertools::Itertools;
+
+use crate::Scope;
+
+/// Replaces the operators, and gathers the lemmas.
+pub(crate) struct Abstraction<'s> {
+    scope: &'s Scope,
+    /// For each operator, with its ends left open, the relation that stands for it and that relation's first arguments.
+    known: OrderedMap<Term, (Symbol, Vec<Var>)>,
+    closures: Vec<Closure>,
+    lemmas: Vec<Term>,
+}
+
+struct Closure {
+    relation: Symbol,
+    params: Vec<Var>,
+    vars: [Var; 2],
+    step: Term,
+}
+
+impl Closure {
+    fn step(&self, from: &Term, to: &Term) -> Term {
+        self.step.instantiate(&self.vars, &[from.clone(), to.clone()])
+    }
+
+    fn reaches(&self, from: &Term, to: &Term) -> Term {
+        Term::app(&self.relation, self.params.iter().map(Term::var).chain([from.clone(), to.clone()]))
+    }
+
+    fn nodes(&self) -> ([Var; 3], [Term; 3]) {
+        let vars = ["A#", "B#", "C#"].map(|name| Var::new(name, self.vars[0].sort()));
+        (vars.clone(), vars.each_ref().map(Term::var))
+    }
+
+    fn lemmas(&self) -> Vec<Term> {
+        let (vars, [a, b, c]) = self.nodes();
+        let both = |left: Term, right: Term| Term::and([left, right]);
+        let is_function = Term::forall(&vars, both(self.step(&a, &b), self.step(&a, &c)).implies(&b.equals(&c)));
+        let of_functions = Term::and([
+            both(self.step(&a, &b), self.reaches(&a, &c)).implies(&Term::or([b.equals(&c), self.reaches(&b, &c)])),
+            both(self.reaches(&a, &b), self.reaches(&a, &c)).implies(&Term::or([b.equals(&c), self.reaches(&b, &c), self.reaches(&c, &b)])),
+            both(self.reaches(&a, &a), self.reaches(&a, &b)).implies(&self.reaches(&b, &a)),
+        ]);
+        vec![
+            self.step(&a, &b).implies(&self.reaches(&a, &b)),
+            both(self.reaches(&a, &b), self.reaches(&b, &c)).implies(&self.reaches(&a, &c)),
+            is_function.implies(&Term::forall(&vars, of_functions)),
+        ]
+    }
+
+    /// Floyd and Warshall's recurrence, over constants that cover the sort.
+    fn exact_lemmas(&self, size: usize) -> Vec<Term> {
+        let ((_, [a, b, _]), sort) = (self.nodes(), self.vars[0].sort());
+        let stage = |index: usize| Closure {
+            relation: if index == size { self.relation.clone() } else { self.relation.renamed(format!("{}#{index}", self.relation.name()), SymbolKind::Rigid) },
+            params: self.params.clone(),
+            vars: self.vars.clone(),
+            step: self.step.clone(),
+        };
+        let elements = (0..size).map(|index| Symbol::new(format!("{sort}#element{index}"), SymbolKind::Rigid, Vec::new(), sort.clone()).of(&[]));
+        let mut lemmas = vec![stage(0).reaches(&a, &b).equals(&self.step(&a, &b)), Term::or(elements.clone().map(|element| a.equals(&element)))];
+        for (index, via) in elements.enumerate() {
+            let before = stage(index);
+            let through = Term::and([before.reaches(&a, &via), before.reaches(&via, &b)]);
+            lemmas.push(stage(index + 1).reaches(&a, &b).equals(&Term::or([before.reaches(&a, &b), through])));
+        }
+        lemmas
+    }
+
+    /// A path has a first step and a last. Said of all ends at once, this would leave the decidable fragment.
+    fn unfolding(&self, atom: &Term) -> Term {
+        let ((vars, [via, ..]), (args, ends)) = (self.nodes(), atom.args().split_at(self.params.len()));
+        let (from, to) = (&ends[0], &ends[1]);
+        let first = Term::and([self.step(from, &via), Term::or([via.equals(to), self.reaches(&via, to)])]);
+        let last = Term::and([self.step(&via, to), Term::or([via.equals(from), self.reaches(from, &via)])]);
+        atom.implies(&Term::and([first, last].map(|half| Term::exists(&vars, half))).instantiate(&self.params, args))
+    }
+}
+
+impl<'s> Abstraction<'s> {
+    /// First-order formulas that can all hold if `constraints` can.
+    pub fn of(constraints: impl IntoIterator<Item = Term>, scope: &'s Scope) -> Vec<Term> {
+        let mut abstraction = Self { scope, known: OrderedMap::default(), closures: Vec::new(), lemmas: Vec::new() };
+        let mut skolemizer = Skolemizer::new("witness");
+        let mut formulas = constraints.into_iter().map(|constraint| skolemizer.skolemize(&abstraction.replace(&constraint))).collect_vec();
+        let mut ground = Vec::new();
+        formulas.iter().for_each(|formula| formula.visit(&mut |term| ground.extend(term.free_vars().is_empty().then(|| term.clone()))));
+        for closure in &abstraction.closures {
+            formulas.extend(ground.iter().filter(|atom| atom.head() == Some(&closure.relation)).unique().map(|atom| closure.unfolding(atom)));
+        }
+        for pair in abstraction.closures.iter().filter(|closure| closure.params.is_empty()).permutations(2) {
+            let (inner, outer, (_, [a, b, _])) = (pair[0], pair[1], pair[0].nodes());
+            if inner.relation.domain() == outer.relation.domain() {
+                let within = |edge: Term| edge.implies(&outer.reaches(&a, &b)).closed();
+                formulas.push(within(inner.step(&a, &b)).implies(&within(inner.reaches(&a, &b))));
+            }
+        }
+        formulas.extend(abstraction.lemmas.iter().map(Term::closed));
+        formulas
+    }
+
+    fn bound(&self, sort: &Sort) -> Option<usize> {
+        self.scope.get(sort.name()).copied().or(sort.few_values().map(Iterator::count).filter(|size| *size < 64))
+    }
+
+    fn replace(&mut self, term: &Term) -> Term {
+        if !term.has_binder() {
+            return term.clone();
+        }
+        let term = term.map_args(|arg| self.replace(arg));
+        let (open, ends) = match (term.op(), term.args()) {
+            (Op::Closure(vars), [step, ends @ ..]) => {
+                let open = ["#from", "#to"].map(|name| Symbol::new(name, SymbolKind::Rigid, Vec::new(), vars[0].sort().clone()).of(&[]));
+                (Term::closure(vars.clone(), step.clone(), open[0].clone(), open[1].clone()), ends)
+            }
+            (Op::Fewer(var), [smaller, larger]) => match self.bound(var.sort()) {
+                Some(size) => {
+                    let parts = |count| Term::and([Term::at_least(count, var, larger.clone()), Term::at_least(count, var, smaller.clone()).negated()]);
+                    return Term::or((1..=size as u32).map(parts));
+                }
+                None => (term.clone(), &[][..]),
+            },
+            _ => return term,
+        };
+        if !self.known.contains_key(&open.canonical()) {
+            self.introduce(&open, ends);
+        }
+        let (relation, params) = &self.known[&open.canonical()];
+        Term::app(relation, params.iter().map(Term::var).chain(ends.iter().cloned()))
+    }
+
+    fn introduce(&mut self, open: &Term, ends: &[Term]) {
+        let params = open.free_vars().to_vec();
+        let domain = params.iter().map(Var::sort).chain(ends.iter().map(Term::sort)).cloned().collect();
+        let name = format!("{}#{}", if ends.is_empty() { "fewer" } else { "closure" }, self.known.len());
+        let relation = Symbol::new(name, SymbolKind::Rigid, domain, Sort::BOOL);
+        self.known.insert(open.canonical(), (relation.clone(), params.clone()));
+        match (open.op(), open.args()) {
+            (Op::Closure(vars), [step, ..]) => {
+                let closure = Closure { relation, params, vars: vars.clone(), step: step.clone() };
+                self.lemmas.extend(self.bound(vars[0].sort()).map(|size| closure.exact_lemmas(size)).unwrap_or_default());
+                self.lemmas.extend(closure.lemmas());
+                self.closures.push(closure);
+            }
+            (Op::Fewer(var), [smaller, larger]) => {
+                let only = |count, one: &Term, other: &Term| Term::at_least(count, var, Term::and([one.clone(), other.negated()]));
+                let (fewer, loses_some) = (relation.of(&params), only(1, smaller, larger));
+                self.lemmas.push(fewer.implies(&loses_some.ite(&only(2, larger, smaller), &only(1, larger, smaller))));
+                self.lemmas.push(Term::and([only(1, larger, smaller), loses_some.negated()]).implies(&fewer));
+            }
+            _ => {}
+        }
+    }
+}
+
+/// One conjunct of a goal: given the premises, the claim holds for all values of the variables.
+pub(crate) struct Case {
+    pub premises: Vec<Term>,
+    vars: Vec<Var>,
+    claim: Term,
+}
+
+impl Case {
+    /// Cases that together are equivalent to `goal`.
+    pub fn all(goal: &Term) -> Vec<Case> {
+        let mut cases = Vec::new();
+        Self::split(goal, &[], &[], &mut cases);
+        cases
+    }
+
+    fn split(goal: &Term, vars: &[Var], premises: &[Term], cases: &mut Vec<Case>) {
+        match (goal.op(), goal.args()) {
+            (Op::And, parts) => parts.iter().for_each(|part| Self::split(part, vars, premises, cases)),
+            (Op::Implies, [premise, conclusion]) => Self::split(conclusion, vars, &[premises, &premise.conjuncts()].concat(), cases),
+            (Op::Forall(bound), [body]) => {
+                let mut all = vars.to_vec();
+                bound.iter().for_each(|var| all.push(var.avoiding(|candidate| all.contains(candidate))));
+                let body = body.instantiate(bound, &all[vars.len()..].iter().map(Term::var).collect_vec());
+                Self::split(&body, &all, premises, cases);
+            }
+            _ => {
+                let (closed, open): (Vec<_>, Vec<_>) = premises.iter().cloned().partition(|premise| premise.free_vars().is_empty());
+                let claim = Term::and(open).implies(goal);
+                cases.push(Case { premises: closed, vars: claim.free_vars().to_vec(), claim });
+            }
+        }
+    }
+
+    /// Goals each of which, in a structure whose finite sorts are finite, is equivalent to the case: first the case
+    /// itself, and then the case with an induction hypothesis.
+    pub fn variants(&self, system: &System, constants: &[Term]) -> Vec<Term> {
+        let mut goals = vec![self.claim.closed()];
+        for var in self.vars.iter().filter(|var| var.sort().is_finite()) {
+            let on_sort = |symbol: &&Symbol| symbol.sort().is_bool() && symbol.domain().iter().all(|sort| sort == var.sort());
+            for relation in system.visible_symbols().filter(on_sort).filter(|symbol| !symbol.is_mutable() && system.definition(symbol).is_none()) {
+                let others = self.vars.iter().filter(|other| *other != var).map(Term::var);
+                let anchors = others.chain(constants.iter().cloned()).filter(|anchor| anchor.sort() == var.sort());
+                for forwards in [true, false] {
+                    let holds = |mut args: Vec<&Term>| {
+                        if !forwards {
+                            args.reverse();
+                        }
+                        Term::app(relation, args.into_iter().cloned())
+                    };
+                    match relation.domain().len() {
+                        2 => goals.push(self.by_induction(var, None, |low, high| Term::and([holds(vec![low, high]), low.equals(high).negated()]))),
+                        // Cut open at the anchor, a ring is an order. Lower is nearer the anchor, which itself is highest.
+                        3 => goals.extend(anchors.clone().map(|anchor| {
+                            self.by_induction(var, anchor.as_var(), |low, high| {
+                                Term::and([low.equals(&anchor).negated(), Term::or([high.equals(&anchor), holds(vec![high, low, &anchor])])])
+                            })
+                        })),
+                        _ => {}
+                    }
+                }
+            }
+        }
+        goals
+    }
+
+    /// If the case fails for some value of `var`, then with the anchor held it fails for a least one. The hypothesis
+    /// is granted only where `below` really is a strict order, so any guess at one is sound.
+    fn by_induction(&self, var: &Var, anchor: Option<&Var>, below: impl Fn(&Term, &Term) -> Term) -> Term {
+        let trio = ["A#", "B#", "C#"].map(|name| Var::new(name, var.sort()));
+        let [a, b, c] = trio.each_ref().map(Term::var);
+        let is_order = Term::and([below(&a, &a).negated(), Term::and([below(&a, &b), below(&b, &c)]).implies(&below(&a, &c))]);
+        let varying = self.vars.iter().filter(|other| Some(*other) != anchor && *other != var).cloned().collect_vec();
+        let lower = Term::forall(&varying, self.claim.substitute(&[(var.clone(), a.clone())]));
+        let hypothesis = Term::forall(&trio, below(&a, &Term::var(var)).implies(&lower));
+        Term::forall(&trio, is_order).implies(&hypothesis).implies(&self.claim).closed()
+    }
+}

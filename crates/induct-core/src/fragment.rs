@@ -1,0 +1,50 @@
+//! Warns of obligations that leave the decidable fragment.
+
+use std::sync::Arc;
+
+use induct_logic::{Cause, Diagnostic, Edge, SortGraph, Span, System};
+use itertools::Itertools;
+
+use crate::{Obligation, Stop};
+
+/// One warning for each different cycle of sorts, at the first obligation that has it.
+pub fn fragment_warnings(obligations: &[Obligation], stop: &Stop) -> Vec<Diagnostic> {
+    let mut warnings: Vec<(Vec<String>, Diagnostic)> = Vec::new();
+    for group in obligations.chunk_by(|one, other| Arc::ptr_eq(&one.query.context, &other.query.context)) {
+        let context = &group[0].query.context;
+        let mut shared = SortGraph::default();
+        context.hypotheses.iter().for_each(|hypothesis| shared.add(&context.substituted(&hypothesis.formula), &hypothesis.span));
+        for obligation in group.iter().take_while(|_| !stop.is_due()) {
+            let (mut graph, goal) = (shared.clone(), obligation.query.problem().goal);
+            obligation.query.extra.iter().for_each(|hypothesis| graph.add(&context.substituted(&hypothesis.formula), &hypothesis.span));
+            graph.add(&goal.negated(), &obligation.span);
+            let Some(cycle) = graph.cycle().filter(|_| goal.as_bool() != Some(true)) else { continue };
+            let sorts = cycle.iter().map(|edge| edge.from.to_string()).sorted().collect_vec();
+            if warnings.iter().all(|(known, _)| *known != sorts) {
+                warnings.push((sorts, warning(obligation, &cycle, &context.system)));
+            }
+        }
+    }
+    warnings.into_iter().map(|(_, warning)| warning).collect()
+}
+
+fn warning(obligation: &Obligation, cycle: &[&Edge<Span>], system: &System) -> Diagnostic {
+    let sorts = cycle.iter().chain(&cycle[..1]).map(|edge| &edge.from).join(" -> ");
+    let message = format!("{} is outside the decidable fragment, because of the cycle {sorts}; trying anyway", obligation.name);
+    let mut warning = Diagnostic::warning(&obligation.span, message);
+    for Edge { from, to, cause, place } in cycle {
+        let name = |var: &induct_logic::Var| var.name().split('#').next().unwrap_or_default().to_owned();
+        let how = match cause {
+            Cause::Function(symbol, var) => format!("`{}` is applied to the universal `{}`", symbol.user_name(), name(var)),
+            Cause::Alternation(universal, existential) => format!("for all `{}` there exists `{}`", name(universal), name(existential)),
+            Cause::Arithmetic(var) => format!("arithmetic on the universal `{}`", name(var)),
+        };
+        warning = warning.note(place, format!("{from} -> {to}: {how}"));
+        if let Cause::Function(symbol, _) = cause
+            && let Some(declared) = system.places.get(symbol.user_name())
+        {
+            warning = warning.note(declared, format!("`{}` is declared here", symbol.user_name()));
+        }
+    }
+    warning
+}

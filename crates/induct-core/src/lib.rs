@@ -1,0 +1,38 @@
+//! Proof obligations, their discharge by Z3, minimal counterexamples and bounded checking.
+//!
+//! This crate knows no input language, and Z3's types stay inside the module `smt`. It is a part of `induct`, whose API
+//! is the stable one.
+
+mod audit;
+mod bmc;
+mod cache;
+mod counterexample;
+mod extensions;
+pub mod finite;
+mod fragment;
+mod obligation;
+mod options;
+mod prepare;
+mod query;
+mod redundancy;
+mod refute;
+mod schedule;
+pub mod smt;
+mod smtlib;
+mod stop;
+mod strategy;
+mod tables;
+mod unroll;
+
+pub use audit::audit;
+pub use bmc::{Bounded, bounded_check};
+pub use cache::Cache;
+pub use counterexample::{Counterexample, Interpretation, PathEntry, Sequence, State, Step};
+pub use fragment::fragment_warnings;
+pub use obligation::{Kind, Obligation, obligations, trace_obligations};
+pub use options::{Observer, Options, Progress, Scope};
+pub use query::{Answer, Context, Hypothesis, Query};
+pub use redundancy::unneeded;
+pub use schedule::solve;
+pub use stop::{Cancel, Stop};
+pub use unroll::Unrolling;

@@ -1,0 +1,128 @@
+//! A query as the solver gets it: with updates and definitions substituted in.
+
+use induct_logic::{Definition, Inliner, Op, OrderedMap, OrderedSet, Symbol, Term};
+use itertools::Itertools;
+
+use crate::{Context, Query};
+
+/// A larger definition keeps its name, so that a chain of them cannot grow exponentially.
+const MAX_INLINED_FUNCTION: usize = 400;
+/// A constant's equation has no quantifier, so keeping it costs little.
+const MAX_INLINED_CONSTANT: usize = 12;
+
+/// The part that is shared by the queries of one context.
+pub(crate) struct Prepared {
+    inliner: Inliner,
+    /// The definitions that keep their names, as equations.
+    equations: OrderedMap<Symbol, Term>,
+    /// The hypotheses, and then the equations that they need.
+    pub hypotheses: Vec<Term>,
+    stated: OrderedSet<Symbol>,
+    canonical: OrderedSet<Term>,
+}
+
+/// A query with no definitions. Its goal follows if and only if the query's does.
+pub(crate) struct Problem<'q> {
+    pub shared: &'q [Term],
+    pub own: Vec<Term>,
+    pub goal: Term,
+}
+
+impl Prepared {
+    fn new(context: &Context, inlines: bool) -> Self {
+        let (mut inliner, mut equations) = (Inliner::default(), OrderedMap::default());
+        for definition in &context.definitions {
+            let definition = Definition { body: inliner.apply(&definition.body), ..definition.clone() };
+            let limit = if definition.params.is_empty() && !definition.body.has_binder() { MAX_INLINED_CONSTANT } else { MAX_INLINED_FUNCTION };
+            let is_branch = definition.params.is_empty() && definition.symbol.kind() == induct_logic::SymbolKind::Local && definition.body.has_binder();
+            let is_abbreviation = context.system.definition(&definition.symbol.at(0)).is_some() && definition.body.size() <= 20 * MAX_INLINED_FUNCTION;
+            if inlines && (is_abbreviation || (definition.body.size() <= limit && !is_branch)) {
+                inliner.add(definition);
+            } else {
+                equations.insert(definition.symbol.clone(), definition.equation());
+            }
+        }
+        let mut prepared = Self { inliner, equations, hypotheses: Vec::new(), stated: OrderedSet::default(), canonical: OrderedSet::default() };
+        let inlined = context.hypotheses.iter().flat_map(|hypothesis| prepared.inliner.apply(&hypothesis.formula).conjuncts());
+        let mut hypotheses = inlined.collect_vec();
+        hypotheses.retain(|hypothesis| prepared.canonical.insert(hypothesis.canonical()));
+        prepared.stated = prepared.add_equations(&mut hypotheses, &[]);
+        prepared.hypotheses = hypotheses;
+        prepared
+    }
+
+    /// Adds to `formulas` the equations that they and `also` need and that are not stated yet.
+    fn add_equations(&self, formulas: &mut Vec<Term>, also: &[&Term]) -> OrderedSet<Symbol> {
+        let mut added = OrderedSet::default();
+        if self.equations.is_empty() {
+            return added;
+        }
+        let mut used: OrderedSet<Symbol> = formulas.iter().chain(also.iter().copied()).flat_map(Term::symbols).collect();
+        for (symbol, equation) in self.equations.iter().rev() {
+            if used.contains(symbol) && !self.stated.contains(symbol) {
+                used.extend(equation.symbols());
+                formulas.push(equation.clone());
+                added.insert(symbol.clone());
+            }
+        }
+        added
+    }
+
+    pub fn problem(&self, query: &Query, skips_given: bool) -> Problem<'_> {
+        let mut own = query.extra.iter().flat_map(|hypothesis| self.inliner.apply(&hypothesis.formula).conjuncts()).collect_vec();
+        // After substitution, what an action leaves alone is literally one of the hypotheses.
+        let mut parts = self.inliner.apply(&query.goal).conjuncts();
+        parts.retain(|part| !(skips_given && self.canonical.contains(&part.canonical())));
+        let goal = Term::and(parts);
+        self.add_equations(&mut own, &[&goal]);
+        Problem { shared: &self.hypotheses, own, goal }
+    }
+}
+
+impl Context {
+    pub(crate) fn prepared(&self) -> &Prepared {
+        self.prepared.get_or_init(|| Prepared::new(self, true))
+    }
+
+    /// Nothing substituted: every definition is an equation.
+    pub(crate) fn unprepared(&self) -> Prepared {
+        Prepared::new(self, false)
+    }
+
+    /// The hypotheses with the definitions substituted in, for a solver that is used directly.
+    pub fn formulas(&self) -> Vec<Term> {
+        let prepared = self.prepared();
+        let rest = prepared.equations.iter().filter(|(symbol, _)| !prepared.stated.contains(*symbol));
+        prepared.hypotheses.iter().chain(rest.map(|(_, equation)| equation)).cloned().collect()
+    }
+
+    /// A formula with the definitions substituted in, to go with [`Self::formulas`].
+    pub fn substituted(&self, formula: &Term) -> Term {
+        self.prepared().inliner.apply(formula)
+    }
+}
+
+impl Query {
+    pub(crate) fn problem(&self) -> Problem<'_> {
+        self.context.prepared().problem(self, true)
+    }
+}
+
+impl Problem<'_> {
+    pub fn hypotheses(&self) -> impl Iterator<Item = &Term> + Clone {
+        self.shared.iter().chain(&self.own)
+    }
+
+    pub fn formulas(&self) -> impl Iterator<Item = &Term> + Clone {
+        self.hypotheses().chain([&self.goal])
+    }
+
+    /// Whether it has an operator that first-order logic cannot express.
+    pub fn is_beyond_first_order(&self) -> bool {
+        self.formulas().any(is_beyond_first_order)
+    }
+}
+
+pub(crate) fn is_beyond_first_order(formula: &Term) -> bool {
+    formula.has_binder() && (matches!(formula.op(), Op::Closure(_) | Op::Fewer(_)) || formula.args().iter().any(is_beyond_first_order))
+}

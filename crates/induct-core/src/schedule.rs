@@ -1,0 +1,251 @@
+//! Answers many queries on all cores, under a deadline that holds.
+//!
+//! The queries of one context first share one solver and get a moment each. Whatever is left takes turns among the
+//! strategies, with a budget that grows each round; when cores are idle, they race on the same query.
+
+use std::collections::VecDeque;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use induct_logic::STACK_BYTES;
+use itertools::Itertools;
+
+use crate::smt::{Instantiation, Solver};
+use crate::stop::GRACE;
+use crate::strategy::{Attack, Attempt, Strategy};
+use crate::{Answer, Cancel, Options, Query, Stop};
+
+const FIRST_LOOK: Duration = Duration::from_millis(60);
+const FIRST_TURN: Duration = Duration::from_millis(200);
+/// A batch is cut to this size so that one context can keep several cores busy.
+const BATCH: usize = 24;
+
+#[derive(Default)]
+struct Task {
+    answer: Option<Answer>,
+    settled: Cancel,
+    /// The strategies that may still help, each with the number of turns that it has had. Empty until the first look.
+    strategies: Vec<(Strategy, u32)>,
+    running: usize,
+    searched: usize,
+    failure: String,
+}
+
+struct Board {
+    tasks: Vec<Task>,
+    batches: VecDeque<Vec<usize>>,
+    /// The tasks that the first look left open.
+    hard: Vec<usize>,
+    open: usize,
+    /// For each worker, when its present turn should end.
+    turns: Vec<Option<Stop>>,
+}
+
+struct Run {
+    queries: Vec<Query>,
+    options: Options,
+    stop: Stop,
+    over: Cancel,
+    board: Mutex<Board>,
+    changed: Condvar,
+}
+
+/// Answers the queries, in order. It returns soon after `stop`, even if a solver does not.
+pub fn solve(queries: &[Query], options: &Options, stop: &Stop) -> Vec<Answer> {
+    let by_context = (0..queries.len()).chunk_by(|index| Arc::as_ptr(&queries[*index].context));
+    let batches: VecDeque<Vec<usize>> = by_context.into_iter().flat_map(|(_, same)| same.collect_vec().chunks(BATCH).map(<[usize]>::to_vec).collect_vec()).collect();
+    let board = Board { tasks: queries.iter().map(|_| Task::default()).collect(), batches, hard: Vec::new(), open: queries.len(), turns: Vec::new() };
+    let over = Cancel::new();
+    let run = Arc::new(Run { queries: queries.to_vec(), options: options.clone(), stop: stop.clone().or(&over), over, board: Mutex::new(board), changed: Condvar::new() });
+    let jobs = options.jobs.clamp(1, 256);
+    let mut board = run.board();
+    let mut reported = None;
+    while board.open > 0 && !run.stop.is_due() {
+        // A worker whose solver ignores its deadline is written off, and another takes its place.
+        let stuck = board.turns.iter().flatten().filter(|turn| turn.is_overdue_by(options.minimise + 4 * GRACE)).count();
+        while board.turns.len() < jobs + stuck.min(jobs) {
+            let (worker, run) = (board.turns.len(), run.clone());
+            if std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || run.work(worker)).is_err() {
+                break;
+            }
+            board.turns.push(None);
+        }
+        if board.turns.is_empty() {
+            return vec![Answer::Unknown("no thread could be started".to_owned()); queries.len()];
+        }
+        if reported.replace(board.open) != Some(board.open) {
+            options.report(queries.len() - board.open, Some(queries.len()), "checking");
+        }
+        board = run.changed.wait_timeout(board, Duration::from_millis(20)).unwrap_or_else(PoisonError::into_inner).0;
+    }
+    // A counterexample that is being made smaller is still worth waiting a moment for.
+    let is_busy = |board: &mut Board| board.open > 0 && board.turns.iter().any(Option::is_some) && !run.over.is_cancelled();
+    board = run.changed.wait_timeout_while(board, GRACE, is_busy).unwrap_or_else(PoisonError::into_inner).0;
+    run.over.cancel();
+    run.changed.notify_all();
+    let unanswered = |task: &Task| Answer::Unknown([stop.reason(), task.failure.clone()].iter().filter(|part| !part.is_empty()).join("; "));
+    board.tasks.iter_mut().map(|task| task.answer.take().unwrap_or_else(|| unanswered(task))).collect()
+}
+
+fn guarded(attempt: impl FnOnce() -> Attempt) -> Attempt {
+    catch_unwind(AssertUnwindSafe(attempt)).unwrap_or_else(|_| Attempt::Failed("the solver failed, perhaps for lack of memory".to_owned()))
+}
+
+impl Run {
+    fn board(&self) -> MutexGuard<'_, Board> {
+        self.board.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn work(&self, worker: usize) {
+        let mut board = self.board();
+        while board.open > 0 && !self.stop.is_due() {
+            if let Some(batch) = board.batches.pop_front() {
+                drop(board);
+                self.first_look(worker, &batch);
+            } else if let Some((index, strategy, round)) = board.next_turn() {
+                drop(board);
+                self.take_turn(worker, index, strategy, round);
+            } else {
+                board = self.changed.wait_timeout(board, Duration::from_millis(50)).unwrap_or_else(PoisonError::into_inner).0;
+                continue;
+            }
+            board = self.board();
+            board.turns[worker] = None;
+        }
+        self.changed.notify_all();
+    }
+
+    fn attack(&self, worker: usize, index: usize, round: u32, time: Duration) -> Attack<'_> {
+        let mut board = self.board();
+        let stop = self.stop.clone().or(&board.tasks[index].settled);
+        let (turn, seed) = (stop.within(time), self.options.seed.wrapping_mul(101).wrapping_add(round));
+        board.turns[worker] = Some(turn.clone());
+        // Making many counterexamples small must not take the time that the other queries need.
+        let minimise = self.options.minimise.min(stop.remaining() / (4 * board.open.clamp(1, 100) as u32));
+        Attack { query: &self.queries[index], options: Options { minimise, ..self.options.clone() }, seed, turn, stop, searched: board.tasks[index].searched }
+    }
+
+    fn first_look(&self, worker: usize, batch: &[usize]) {
+        let mut shared: Option<Solver> = None;
+        for &index in batch.iter().take_while(|_| !self.stop.is_due()) {
+            let (query, start) = (&self.queries[index], Instant::now());
+            let attempt = guarded(|| {
+                let problem = query.problem();
+                if let Some(error) = problem.formulas().find_map(|formula| formula.error()) {
+                    return Attempt::Failed(error.message.clone());
+                }
+                if self.options.plain {
+                    return Attempt::Unfinished;
+                }
+                if problem.goal.as_bool() == Some(true) || self.options.cache.as_ref().is_some_and(|cache| cache.has(&problem, &self.options.scope)) {
+                    return Attempt::Valid(Some(Vec::new()));
+                }
+                if !self.options.scope.is_empty() || problem.is_beyond_first_order() {
+                    return Attempt::Unfinished;
+                }
+                let solver = shared.get_or_insert_with(|| {
+                    crate::smt::warm_up();
+                    let mut solver = Solver::new(Instantiation::Both, self.options.seed);
+                    problem.shared.iter().for_each(|hypothesis| solver.assert(hypothesis));
+                    solver
+                });
+                solver.push();
+                problem.own.iter().chain([&problem.goal.negated()]).for_each(|formula| solver.assert(formula));
+                let attack = self.attack(worker, index, 0, FIRST_LOOK);
+                let outcome = solver.check(&attack.turn);
+                let attempt = attack.conclude(solver, outcome);
+                solver.pop();
+                attempt
+            });
+            log::debug!("query {index}: first look {} in {:?}", attempt.name(), start.elapsed());
+            if !self.settle(index, attempt) {
+                shared = None;
+                let strategies = Strategy::plan(query, &self.options).into_iter().map(|strategy| (strategy, 0)).collect();
+                let mut board = self.board();
+                board.tasks[index].strategies = strategies;
+                board.hard.push(index);
+                self.changed.notify_all();
+            }
+        }
+    }
+
+    fn take_turn(&self, worker: usize, index: usize, strategy: Strategy, round: u32) {
+        let (mut attack, start) = (self.attack(worker, index, round, FIRST_TURN.mul_f64(2f64.powi(round.min(20) as i32))), Instant::now());
+        let attempt = guarded(|| attack.run(strategy));
+        log::debug!("query {index}: {strategy:?} round {round} {} in {:?}", attempt.name(), start.elapsed());
+        let has_failed = matches!(attempt, Attempt::Failed(_));
+        self.settle(index, attempt);
+        let mut board = self.board();
+        let task = &mut board.tasks[index];
+        (task.running, task.searched) = (task.running - 1, task.searched.max(attack.searched));
+        task.strategies.retain(|(other, _)| !(has_failed && *other == strategy));
+        // The search for small counterexamples alone could go on for ever, and past a few rounds it rarely finds one.
+        let is_hopeless = task.strategies.iter().all(|(other, rounds)| *other == Strategy::Small && *rounds > 3);
+        if is_hopeless && task.running == 0 && task.answer.is_none() {
+            task.answer = Some(Answer::Unknown(task.failure.clone()));
+            board.open -= 1;
+        }
+        self.changed.notify_all();
+    }
+
+    /// Records an attempt. Returns whether it answers the query.
+    fn settle(&self, index: usize, attempt: Attempt) -> bool {
+        let answer = match attempt {
+            Attempt::Valid(used) => {
+                if let Some(cache) = self.options.cache.as_ref().filter(|_| used.as_ref().is_none_or(|used| !used.is_empty())) {
+                    cache.add(&self.queries[index].problem(), used.as_deref(), &self.options.scope);
+                }
+                Answer::Valid
+            }
+            Attempt::Invalid(counterexample) => Answer::Invalid(counterexample),
+            Attempt::Failed(reason) if !reason.is_empty() => {
+                self.board().tasks[index].failure = reason;
+                return false;
+            }
+            Attempt::Failed(_) | Attempt::Unfinished => return false,
+        };
+        let (is_invalid, mut board) = (matches!(answer, Answer::Invalid(_)), self.board());
+        if board.tasks[index].answer.is_none() && !self.over.is_cancelled() {
+            board.tasks[index].answer = Some(answer);
+            board.tasks[index].settled.cancel();
+            board.open -= 1;
+        }
+        if is_invalid && self.options.fail_fast {
+            self.over.cancel();
+        }
+        if board.open == 0 || self.over.is_cancelled() {
+            self.changed.notify_all();
+        }
+        true
+    }
+}
+
+impl Board {
+    /// The turn that has had the least time so far, on a query that no one else is at if there is one.
+    fn next_turn(&mut self) -> Option<(usize, Strategy, u32)> {
+        self.hard.retain(|index| self.tasks[*index].answer.is_none());
+        let turns = self.hard.iter().flat_map(|&index| {
+            let task = &self.tasks[index];
+            // Two searches of the same sizes would only repeat each other.
+            let is_free = move |(_, (strategy, _)): &(usize, &(Strategy, u32))| task.running == 0 || *strategy != Strategy::Small || task.strategies.len() > 1;
+            task.strategies.iter().enumerate().filter(is_free).map(move |(position, (_, round))| (task.running, *round, position, index))
+        });
+        let (_, round, position, index) = turns.min()?;
+        let task = &mut self.tasks[index];
+        task.running += 1;
+        task.strategies[position].1 += 1;
+        Some((index, task.strategies[position].0, round))
+    }
+}
+
+impl Attempt {
+    fn name(&self) -> &str {
+        match self {
+            Attempt::Valid(_) => "valid",
+            Attempt::Invalid(_) => "invalid",
+            Attempt::Unfinished => "unfinished",
+            Attempt::Failed(reason) => reason,
+        }
+    }
+}

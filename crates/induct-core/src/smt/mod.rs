@@ -1,0 +1,211 @@
+//! Z3, behind an interface of terms and structures. No other module sees Z3's types.
+//!
+//! Only calls that Z3 4.8.12 has are used, and `DeclKind`, whose numbering differs between versions, is never read.
+
+mod encode;
+mod model;
+mod watchdog;
+
+use std::marker::PhantomData;
+
+use induct_logic::{Structure, Symbol, Term, Value};
+use itertools::Itertools;
+use z3::ast::Bool;
+use z3::{Params, SatResult};
+
+use self::encode::Encoder;
+use crate::Stop;
+
+/// Z3 gives up, with `unknown`, when it holds this many megabytes in all.
+const MAX_MEGABYTES: u32 = 3_000;
+
+/// The version of the Z3 library in use.
+pub fn version() -> String {
+    z3::full_version().to_owned()
+}
+
+/// Makes this thread's Z3 context, which takes some milliseconds, before it is needed.
+pub fn warm_up() {
+    z3::Context::thread_local();
+}
+
+/// How Z3 instantiates quantifiers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Instantiation {
+    /// By matching and from candidate models.
+    Both,
+    /// By matching alone, which can only prove.
+    Matching,
+    /// From candidate models alone.
+    Models,
+}
+
+/// The result of a check.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    /// The formulas cannot all hold.
+    Unsat,
+    /// Z3 has a model.
+    Sat,
+    /// It was stopped.
+    Stopped,
+    /// It gave up or failed, for this reason.
+    GaveUp(String),
+}
+
+/// An incremental solver. It belongs to the thread that made it.
+pub struct Solver {
+    encoder: Encoder,
+    instantiation: Instantiation,
+    seed: u32,
+    /// What is asserted at each level. After an interrupt, Z3's solver is dropped and made again from this.
+    levels: Vec<Vec<Bool>>,
+    inner: Option<z3::Solver>,
+    assumed: Vec<Bool>,
+    /// Set once anything has gone wrong, since an assertion may then be missing.
+    failure: Option<String>,
+    _thread_bound: PhantomData<*const ()>,
+}
+
+impl Solver {
+    /// A solver with nothing asserted.
+    pub fn new(instantiation: Instantiation, seed: u32) -> Self {
+        let (encoder, levels) = (Encoder::default(), vec![Vec::new()]);
+        Self { encoder, instantiation, seed, levels, inner: None, assumed: Vec::new(), failure: None, _thread_bound: PhantomData }
+    }
+
+    fn encode(&mut self, formula: &Term) -> Bool {
+        self.encoder.formula(formula).unwrap_or_else(|problem| {
+            self.failure.get_or_insert(problem);
+            Bool::from_bool(true)
+        })
+    }
+
+    fn note_error(&mut self) {
+        if let Some(code) = watchdog::last_error() {
+            self.failure.get_or_insert(format!("Z3 reported the error {code}"));
+        }
+    }
+
+    fn add(&mut self, formula: Bool) {
+        if let Some(inner) = &self.inner {
+            inner.assert(&formula);
+            self.note_error();
+        }
+        let top = self.levels.len() - 1;
+        self.levels[top].push(formula);
+    }
+
+    /// Asserts a closed first-order formula.
+    pub fn assert(&mut self, formula: &Term) {
+        let encoded = self.encode(formula);
+        self.add(encoded);
+        self.encoder.take_bounds().into_iter().for_each(|bound| self.add(bound));
+    }
+
+    /// Opens a level of assertions.
+    pub fn push(&mut self) {
+        self.levels.push(Vec::new());
+        self.encoder.push();
+        if let Some(inner) = &self.inner {
+            inner.push();
+            self.note_error();
+        }
+    }
+
+    /// Retracts the last level.
+    pub fn pop(&mut self) {
+        if self.levels.len() > 1 {
+            self.levels.pop();
+            self.encoder.pop();
+            if let Some(inner) = &self.inner {
+                inner.pop(1);
+                self.note_error();
+            }
+        }
+    }
+
+    fn start(&mut self) -> Option<z3::Solver> {
+        // A solver for a named logic is made in a fraction of the time, and once pushed it is Z3's plain SMT core.
+        let logic = std::env::var("LOGIC").unwrap_or("UFLIA".into());
+        let inner = if logic == "tactic" { z3::Tactic::new("smt").solver() } else { z3::Solver::new_for_logic(logic.as_str())? };
+        let mut params = Params::new();
+        params.set_u32("random_seed", self.seed);
+        params.set_u32("max_memory", MAX_MEGABYTES);
+        params.set_bool("ctrl_c", false);
+        params.set_bool("mbqi", self.instantiation != Instantiation::Matching);
+        params.set_bool("ematching", self.instantiation != Instantiation::Models);
+        params.set_bool("auto_config", false);
+        inner.set_params(&params);
+        self.note_error();
+        for level in self.levels.clone() {
+            inner.push();
+            self.note_error();
+            for formula in level {
+                inner.assert(formula);
+                self.note_error();
+            }
+        }
+        Some(inner)
+    }
+
+    /// Whether the assertions can all hold.
+    pub fn check(&mut self, stop: &Stop) -> Outcome {
+        self.check_assuming(&[], stop)
+    }
+
+    /// Whether the assertions can hold together with `assumptions`, which are atoms or their negations.
+    pub fn check_assuming(&mut self, assumptions: &[Term], stop: &Stop) -> Outcome {
+        if stop.is_due() {
+            return Outcome::Stopped;
+        }
+        self.assumed = assumptions.iter().map(|assumption| self.encode(assumption)).collect();
+        self.encoder.take_bounds().into_iter().for_each(|bound| self.add(bound));
+        let Some(inner) = self.inner.take().or_else(|| self.start()) else { return Outcome::GaveUp("Z3 made no solver".into()) };
+        let result = if self.failure.is_none() { watchdog::guarded(stop, || inner.check_assumptions(&self.assumed)) } else { Some(SatResult::Unknown) };
+        let Some(result) = result else { return Outcome::Stopped };
+        self.note_error();
+        let outcome = match (result, &self.failure) {
+            (_, Some(failure)) => Outcome::GaveUp(failure.clone()),
+            (SatResult::Unsat, _) => Outcome::Unsat,
+            (SatResult::Sat, _) => Outcome::Sat,
+            (SatResult::Unknown, _) => Outcome::GaveUp(format!("Z3 gave up: {}", inner.get_reason_unknown().unwrap_or_default())),
+        };
+        self.inner = Some(inner);
+        outcome
+    }
+
+    /// After [`Outcome::Unsat`], the positions of the assumptions that it rests on.
+    pub fn core(&self) -> Vec<usize> {
+        let core = self.inner.as_ref().map(z3::Solver::get_unsat_core);
+        self.assumed.iter().positions(|assumed| core.as_ref().is_none_or(|core| core.contains(assumed))).collect()
+    }
+
+    /// After [`Outcome::Sat`], the model.
+    pub fn model(&mut self) -> Option<Model<'_>> {
+        Some(Model { inner: self.inner.as_ref()?.get_model()?, encoder: &mut self.encoder })
+    }
+}
+
+/// What Z3 offers as a model. It may be wrong, so whatever is read from it is checked elsewhere.
+pub struct Model<'s> {
+    inner: z3::Model,
+    encoder: &'s mut Encoder,
+}
+
+impl Model<'_> {
+    /// The value of a number or a formula without quantifiers.
+    pub fn value(&mut self, term: &Term) -> Option<Value> {
+        model::number(&self.inner.eval(&self.encoder.term(term).ok()?, true)?)
+    }
+
+    /// The sizes of the sorts, and no tables.
+    pub fn sizes(&self) -> Structure {
+        model::Reader::new(&self.inner, self.encoder).structure
+    }
+
+    /// The tables of the symbols that pass `wanted`.
+    pub fn structure(&self, wanted: impl Fn(&Symbol) -> bool, stop: &Stop) -> Option<Structure> {
+        model::Reader::new(&self.inner, self.encoder).read(wanted, stop)
+    }
+}

@@ -1,0 +1,82 @@
+//! Interrupts Z3 when its time is up, and reads its error code. The `z3` crate offers neither across threads.
+
+#![allow(unsafe_code)]
+
+use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::time::Duration;
+
+use z3_sys::{ErrorCode, Z3_context, Z3_get_error_code, Z3_interrupt};
+
+use crate::Stop;
+
+const TICK: Duration = Duration::from_millis(4);
+
+/// A check in progress.
+struct Watched {
+    context: Z3_context,
+    stop: Stop,
+    was_interrupted: bool,
+}
+
+// SAFETY: the other thread only passes the pointer to `Z3_interrupt`, which Z3 documents as callable from any thread.
+unsafe impl Send for Watched {}
+
+type Slot = Mutex<Option<Watched>>;
+
+thread_local! {
+    /// Like the Z3 context, one for each thread. Its watcher ends with the thread.
+    static SLOT: Option<Arc<Slot>> = {
+        let slot = Arc::new(Slot::default());
+        let watched = Arc::downgrade(&slot);
+        std::thread::Builder::new().stack_size(128 << 10).spawn(move || watch(&watched)).ok().map(|_| slot)
+    };
+}
+
+fn watch(slot: &Weak<Slot>) {
+    while let Some(slot) = slot.upgrade() {
+        if let Some(check) = slot.lock().unwrap_or_else(PoisonError::into_inner).as_mut().filter(|check| check.stop.is_due()) {
+            check.was_interrupted = true;
+            // SAFETY: the slot is filled only while `guarded` holds the context, and it is emptied under this lock.
+            unsafe { Z3_interrupt(check.context) };
+        }
+        drop(slot);
+        std::thread::sleep(TICK);
+    }
+}
+
+/// Empties the slot even if the check panics.
+struct Filled<'s>(&'s Slot);
+
+impl Filled<'_> {
+    fn replace(&self, content: Option<Watched>) -> Option<Watched> {
+        std::mem::replace(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner), content)
+    }
+}
+
+impl Drop for Filled<'_> {
+    fn drop(&mut self) {
+        self.replace(None);
+    }
+}
+
+/// The result of `check`, unless it was interrupted, in which case its solver must not be used again.
+pub(super) fn guarded<T>(stop: &Stop, check: impl FnOnce() -> T) -> Option<T> {
+    let (context, slot) = (z3::Context::thread_local(), SLOT.with(Clone::clone)?);
+    let filled = Filled(&slot);
+    filled.replace(Some(Watched { context: context.get_z3_context(), stop: stop.clone(), was_interrupted: false }));
+    let result = check();
+    if filled.replace(None)?.was_interrupted {
+        // An interrupt that lands after the check leaves a flag set, under which Z3 drops assertions. A check clears it.
+        z3::Tactic::new("skip").solver().check();
+        return None;
+    }
+    Some(result)
+}
+
+/// The error of the last call, which the `z3` crate lets pass in silence.
+pub(super) fn last_error() -> Option<String> {
+    let context = z3::Context::thread_local();
+    // SAFETY: the context is alive, and belongs to this thread.
+    let code = unsafe { Z3_get_error_code(context.get_z3_context()) };
+    (code != ErrorCode::Ok).then(|| format!("{code:?}"))
+}

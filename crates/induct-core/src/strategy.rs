@@ -1,0 +1,183 @@
+//! The ways to attack one query. None wins on all, so the scheduler takes turns among them.
+
+use std::time::Duration;
+
+use induct_logic::{Skolemizer, Term};
+use itertools::Itertools;
+
+use crate::extensions::{Abstraction, Case};
+use crate::finite::{Bounds, Grounder, Halt};
+use crate::prepare::Problem;
+use crate::refute::{self, MAX_EXTRA_ELEMENTS};
+use crate::smt::{Instantiation, Outcome, Solver};
+use crate::{Counterexample, Options, Query, Stop};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Strategy {
+    /// Z3 on the whole problem.
+    Whole(Instantiation),
+    /// Z3 on the query as it is posed, with nothing substituted.
+    Plain,
+    /// Z3 on a first-order abstraction, trying each induction.
+    Induction,
+    /// A SAT solver on every structure within the scope.
+    Scoped,
+    /// A SAT solver on ever larger structures, which can only refute.
+    Small,
+}
+
+pub(crate) enum Attempt {
+    /// With the hypotheses that the proof used, by position, if they are known.
+    Valid(Option<Vec<usize>>),
+    Invalid(Box<Counterexample>),
+    /// More time might help.
+    Unfinished,
+    /// More time would not.
+    Failed(String),
+}
+
+/// One go at a query.
+pub(crate) struct Attack<'a> {
+    pub query: &'a Query,
+    pub options: Options,
+    pub seed: u32,
+    /// The end of this go.
+    pub turn: Stop,
+    /// The end of all work on the query. Once a model is found, showing it may take longer than the turn.
+    pub stop: Stop,
+    /// No counterexample has fewer extra elements than this.
+    pub searched: usize,
+}
+
+impl Strategy {
+    /// What to try on a query, in order.
+    pub fn plan(query: &Query, options: &Options) -> Vec<Strategy> {
+        use {Instantiation::*, Strategy::*};
+        let scoped = (!options.scope.is_empty()).then_some(Scoped);
+        let rest = match query.problem().is_beyond_first_order() {
+            true => vec![Induction, Small],
+            false if options.plain => vec![Plain, Small],
+            false => vec![Whole(Both), Small, Whole(Matching), Whole(Models)],
+        };
+        scoped.into_iter().chain(rest).collect()
+    }
+}
+
+impl Attack<'_> {
+    pub fn run(&mut self, strategy: Strategy) -> Attempt {
+        match strategy {
+            Strategy::Whole(instantiation) => self.whole(&self.query.problem(), instantiation),
+            Strategy::Plain => self.whole(&self.query.context.unprepared().problem(self.query, false), Instantiation::Both),
+            Strategy::Induction => self.induction(),
+            Strategy::Scoped => self.scoped(),
+            Strategy::Small => self.small(MAX_EXTRA_ELEMENTS, &self.turn.clone()),
+        }
+    }
+
+    /// A solver that knows the scope.
+    pub fn solver(&self, instantiation: Instantiation) -> Solver {
+        let mut solver = Solver::new(instantiation, self.seed);
+        for sort in self.query.context.system.sorts.iter().filter(|sort| sort.is_uninterpreted()) {
+            self.options.scope.get(sort.name()).into_iter().for_each(|size| solver.assert(&refute::at_most(*size, sort)));
+        }
+        solver
+    }
+
+    fn whole(&self, problem: &Problem, instantiation: Instantiation) -> Attempt {
+        let mut solver = self.solver(instantiation);
+        let mut skolemizer = Skolemizer::new("s");
+        let sk = std::env::var("SK").is_ok();
+        for formula in problem.hypotheses().cloned().chain([problem.goal.negated()]) {
+            solver.assert(&if sk { skolemizer.skolemize(&formula) } else { formula });
+        }
+        let outcome = solver.check(&self.turn);
+        self.conclude(&mut solver, outcome)
+    }
+
+    /// What the outcome of an exact encoding amounts to.
+    pub fn conclude(&self, solver: &mut Solver, outcome: Outcome) -> Attempt {
+        match outcome {
+            Outcome::Unsat => Attempt::Valid(None),
+            Outcome::Stopped => Attempt::Unfinished,
+            Outcome::GaveUp(reason) => Attempt::Failed(reason),
+            Outcome::Sat => match refute::from_model(self.query, &self.options, solver, true, &self.stop) {
+                Some(counterexample) => Attempt::Invalid(counterexample),
+                None => Attempt::Failed("Z3 found a model that the evaluator could not confirm".to_owned()),
+            },
+        }
+    }
+
+    fn small(&mut self, most: usize, turn: &Stop) -> Attempt {
+        if self.searched > most {
+            return Attempt::Unfinished;
+        }
+        match refute::by_search(self.query, &self.options, self.searched..=most, turn) {
+            // It may have been cut short while it was being thinned, and that has a budget of its own.
+            Ok(found) if !found.minimal && !self.options.minimise.is_zero() => {
+                let again = refute::by_search(self.query, &self.options, self.searched..=most, &self.stop.within(self.options.minimise));
+                Attempt::Invalid(again.unwrap_or(found))
+            }
+            Ok(found) => Attempt::Invalid(found),
+            Err(Some(next)) => {
+                self.searched = next;
+                Attempt::Unfinished
+            }
+            Err(None) => Attempt::Failed(String::new()),
+        }
+    }
+
+    fn scoped(&mut self) -> Attempt {
+        let bounds = Bounds { sizes: self.options.scope.clone(), others: None, extra: None, exact: false, numbers: Vec::new() };
+        let mut grounder = Grounder::new(&self.query.context.definitions, bounds, &self.turn, None);
+        let grounded = self.query.constraints().try_for_each(|constraint| grounder.assert(&constraint));
+        match grounded.and_then(|()| grounder.circuit.solve(&[], &self.turn).ok_or(Halt::Stopped)) {
+            Ok(false) => Attempt::Valid(None),
+            Ok(true) => {
+                let most = grounder.optional_elements().len();
+                let smallest = refute::by_search(self.query, &self.options, 0..=most, &self.stop.within(self.options.minimise)).ok();
+                smallest.or_else(|| refute::accept(self.query, grounder.structure(), false, false)).map_or(Attempt::Failed(String::new()), Attempt::Invalid)
+            }
+            Err(Halt::Stopped) => Attempt::Unfinished,
+            Err(_) => Attempt::Failed(String::new()),
+        }
+    }
+
+    fn induction(&mut self) -> Attempt {
+        const QUICK_LOOK: Duration = Duration::from_millis(100);
+        const LIKELY_EXTRA_ELEMENTS: usize = 3;
+        let (problem, system) = (self.query.problem(), &self.query.context.system);
+        let symbols = problem.formulas().flat_map(Term::symbols).unique();
+        let constants = symbols.filter(|symbol| symbol.domain().is_empty() && system.symbols.contains(&symbol.at(0))).map(|symbol| symbol.of(&[])).collect_vec();
+        // Most goals need no closure at all, and leaving it out keeps the solver from drowning in its lemmas.
+        let first_order = problem.hypotheses().filter(|hypothesis| !crate::prepare::is_beyond_first_order(hypothesis)).cloned().collect_vec();
+        let all = problem.hypotheses().cloned().collect_vec();
+        'cases: for case in Case::all(&problem.goal) {
+            let variants = case.variants(system, &constants);
+            let lean = (first_order.len() < all.len()).then_some(&first_order);
+            let tries = lean.into_iter().chain([&all]).flat_map(|hypotheses| variants.iter().map(move |goal| (hypotheses, goal)));
+            let (mut is_unfinished, share) = (false, self.turn.remaining() / 3);
+            for (index, (hypotheses, goal)) in tries.enumerate() {
+                let mut solver = self.solver(Instantiation::Both);
+                let constraints = hypotheses.iter().chain(&case.premises).cloned().chain([goal.negated()]);
+                Abstraction::of(constraints, &self.options.scope).iter().for_each(|formula| solver.assert(formula));
+                match solver.check(&self.stop.within(share)) {
+                    Outcome::Unsat => continue 'cases,
+                    Outcome::Sat if hypotheses.len() == all.len() && goal == &variants[0] => {
+                        let options = Options { minimise: self.options.minimise.min(QUICK_LOOK), ..self.options.clone() };
+                        if refute::from_model(self.query, &options, &mut solver, false, &self.stop).is_some() {
+                            return refute::from_model(self.query, &self.options, &mut solver, false, &self.stop).map_or(Attempt::Unfinished, Attempt::Invalid);
+                        }
+                    }
+                    Outcome::Stopped => is_unfinished = true,
+                    Outcome::Sat | Outcome::GaveUp(_) => {}
+                }
+                if index == 0 && let found @ Attempt::Invalid(_) = self.small(LIKELY_EXTRA_ELEMENTS, &self.stop.within(QUICK_LOOK)) {
+                    return found;
+                }
+            }
+            let advice = "declare the sort finite, prove a lemma first, or check with `--scope`";
+            return if is_unfinished { Attempt::Unfinished } else { Attempt::Failed(format!("no induction proves this, and no real counterexample was found; {advice}")) };
+        }
+        Attempt::Valid(None)
+    }
+}

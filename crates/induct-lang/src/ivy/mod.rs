@@ -1,0 +1,90 @@
+//! The Ivy front end.
+//!
+//! Text is parsed (`parser`), modules and objects are flattened (`expand`), names and sorts are resolved and proofs are
+//! run (`declare`), and each isolate is lowered to a system of its own (`lower`).
+
+mod declare;
+mod expand;
+mod facts;
+mod isolate;
+mod library;
+mod lower;
+mod matching;
+mod modularity;
+mod parse_proofs;
+mod parse_statements;
+mod parser;
+mod program;
+mod run;
+mod scope;
+mod sequent;
+mod statements;
+mod syntax;
+mod tactics;
+mod theory;
+mod typing;
+
+use std::sync::Arc;
+
+use induct_logic::{Diagnostic, Sort, Source, Span, Term};
+use itertools::Itertools;
+
+pub(crate) use self::library::is_built_in;
+use crate::lexer::is_blank;
+use crate::{Checked, Dialect, LoadOptions, Spec};
+
+pub(crate) fn load(source: &Arc<Source>, options: &LoadOptions) -> Result<Spec, Vec<Diagnostic>> {
+    let dialect = dialect_of(source).map_err(|error| vec![error])?;
+    let flat = expand::expand(source, dialect, options)?;
+    let program = declare::declare(flat, options)?;
+    lower::lower(&program, options)
+}
+
+/// The version that the first line names. Blank lines may come before it.
+fn dialect_of(source: &Arc<Source>) -> Checked<Dialect> {
+    let rest = source.text().trim_start_matches(is_blank);
+    let start = source.text().len() - rest.len();
+    let header = rest.split(['\r', '\n']).next().unwrap_or_default();
+    let span = Span::new(source, start..start + header.len());
+    let version = match header.split_whitespace().collect_vec()[..] {
+        ["#lang", language, ..] => language.strip_prefix("ivy"),
+        _ => None,
+    };
+    match version.map(|version| (version, version.strip_prefix("1.").and_then(|minor| minor.parse().ok()))) {
+        None => Err(Diagnostic::error(&span, "an Ivy file must begin with a line such as `#lang ivy1.7`")),
+        Some(("", _)) => Ok(Dialect::Ivy(7)),
+        Some((_, Some(minor @ 1..=8))) => Ok(Dialect::Ivy(minor)),
+        Some((version, _)) => Err(Diagnostic::error(&span, format!("unsupported: Ivy {version}; we read 1.1 to 1.8"))),
+    }
+}
+
+/// Until 1.2, whatever has no sort has this one.
+pub(crate) fn default_sort(dialect: Dialect) -> Option<Sort> {
+    dialect.is_ivy_until(2).then(|| Sort::uninterpreted("S"))
+}
+
+/// Operators and numerals exist at every sort. This names the one at the given sorts.
+pub(crate) fn overloaded_name(text: &str, sorts: &[&Sort]) -> String {
+    format!("{text}#{}", sorts.iter().format("#"))
+}
+
+/// From 1.6, every ordering operator abbreviates a use of `<`.
+pub(crate) fn expand_operator(
+    dialect: Dialect,
+    sign: &str,
+    left: &Term,
+    right: &Term,
+    apply: impl FnOnce(&str, Vec<Term>) -> Term,
+) -> Term {
+    let (left, right) = (left.clone(), right.clone());
+    match sign {
+        ">" if dialect.is_ivy_from(6) => apply("<", vec![right, left]),
+        ">=" if dialect.is_ivy_from(6) => expand_operator(dialect, "<=", &right, &left, apply),
+        "<=" if dialect.is_ivy_from(6) => Term::or([apply("<", vec![left.clone(), right.clone()]), left.equals(&right)]),
+        _ => apply(sign, vec![left, right]),
+    }
+}
+
+fn unsupported(span: &Span, what: &str) -> Diagnostic {
+    Diagnostic::error(span, format!("unsupported: {what}"))
+}

@@ -1,0 +1,240 @@
+//! An Ivy file with its names and sorts resolved, before any isolate is chosen.
+//!
+//! Every sort here is opaque or enumerated, and operators are ordinary symbols, since what is interpreted differs
+//! between isolates. A symbol at time 1 is one under `old`.
+
+use std::path::PathBuf;
+
+use induct_logic::{Definition, Diagnostic, Fact, OrderedMap, OrderedSet, Sort, Span, Symbol, SymbolKind, Term};
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+use super::overloaded_name;
+use super::syntax::{Check, Position, Role, Section};
+use crate::{Dialect, Remark};
+
+pub(super) struct Program {
+    pub dialect: Dialect,
+    pub start: Span,
+    pub sorts: OrderedMap<String, Sort>,
+    pub symbols: OrderedMap<String, Symbol>,
+    pub destructors: OrderedSet<Symbol>,
+    /// Pairs of a sort and one of its variants.
+    pub variants: Vec<(Sort, Sort)>,
+    pub interpretations: Vec<Interpreted>,
+    pub definitions: Vec<Defined>,
+    pub claims: Vec<Claimed>,
+    pub actions: OrderedMap<String, Procedure>,
+    pub mixins: Vec<Mixin>,
+    pub exports: Vec<(String, Span)>,
+    pub delegates: OrderedMap<String, Option<String>>,
+    pub isolates: Vec<Isolate>,
+    pub places: OrderedMap<String, Span>,
+    pub sections: FxHashSet<(String, Section)>,
+    pub private: Vec<String>,
+    /// The objects that hold native code.
+    pub native_objects: Vec<String>,
+    pub trusted: Vec<Remark>,
+    pub left_out: Vec<Remark>,
+    pub warnings: Vec<Diagnostic>,
+    pub includes: Vec<PathBuf>,
+}
+
+pub(super) struct Interpreted {
+    pub owner: String,
+    pub sort: Sort,
+    pub meaning: Sort,
+}
+
+pub(super) struct Defined {
+    pub owner: String,
+    pub span: Span,
+    pub symbol: Symbol,
+    pub meaning: Meaning,
+    pub explicit: bool,
+}
+
+pub(super) enum Meaning {
+    Equation(Definition),
+    /// A formula, true of the symbol, that does not define it outright: a choice or a recursion.
+    Axiom(Term),
+    /// A witness of a property, which must be chosen anew whenever that property's symbols change.
+    Witness(Term),
+}
+
+impl Meaning {
+    pub fn term(&self) -> &Term {
+        match self {
+            Meaning::Equation(definition) => &definition.body,
+            Meaning::Axiom(term) | Meaning::Witness(term) => term,
+        }
+    }
+}
+
+pub(super) struct Claimed {
+    pub role: Role,
+    /// The full name by which isolates select it.
+    pub owner: String,
+    pub label: Option<String>,
+    pub span: Span,
+    pub formula: Term,
+    pub explicit: bool,
+    /// What its proof leaves to the solver.
+    pub goals: Option<Vec<Fact>>,
+}
+
+#[derive(Clone)]
+pub(super) struct Procedure {
+    pub span: Span,
+    pub params: Vec<Symbol>,
+    pub receiver: usize,
+    pub returns: Vec<Symbol>,
+    pub body: Vec<Step>,
+}
+
+pub(super) struct Mixin {
+    pub position: Position,
+    pub mixer: String,
+    pub mixee: String,
+}
+
+#[derive(Clone)]
+pub(super) struct Isolate {
+    pub name: String,
+    pub span: Span,
+    pub trusted: bool,
+    pub verified: Vec<String>,
+    pub present: Vec<String>,
+}
+
+#[derive(Clone)]
+pub(super) struct Assertion {
+    pub check: Check,
+    pub label: Option<String>,
+    pub span: Span,
+    pub formula: Term,
+    pub goals: Option<Vec<Fact>>,
+}
+
+#[derive(Clone)]
+pub(super) enum Step {
+    Assume(Term),
+    Assert(Assertion),
+    /// With no value, any.
+    Assign(Term, Option<Term>),
+    Call { span: Span, action: String, args: Vec<Term>, results: Vec<Term> },
+    If(Test, Vec<Step>, Vec<Step>),
+    While { test: Test, invariants: Vec<Assertion>, decreases: Option<(Span, Term)>, body: Vec<Step> },
+    /// Steps with fresh locals.
+    Scope(Vec<Symbol>, Vec<Step>),
+    /// Steps within which `old` means their start.
+    Remember(Vec<Step>),
+}
+
+/// What decides a branch.
+#[derive(Clone)]
+pub(super) struct Test {
+    pub span: Span,
+    /// Chosen afresh each time, and known in the first branch.
+    pub locals: Vec<Symbol>,
+    /// What holds in the first branch.
+    pub then: Term,
+    /// What holds in the second, if that is not just the opposite.
+    pub otherwise: Option<Term>,
+}
+
+/// Calls `see` on each step, at any depth.
+pub(super) fn visit<'s>(steps: &'s [Step], see: &mut impl FnMut(&'s Step)) {
+    for step in steps {
+        see(step);
+        match step {
+            Step::If(_, then, otherwise) => [then, otherwise].into_iter().for_each(|branch| visit(branch, see)),
+            Step::While { body, .. } | Step::Scope(_, body) | Step::Remember(body) => visit(body, see),
+            _ => {}
+        }
+    }
+}
+
+/// An operator or numeral at the given sorts.
+pub(super) fn overloaded(text: &str, domain: Vec<Sort>, sort: &Sort) -> Symbol {
+    let result = Some(sort).filter(|sort| !sort.is_bool() || domain.is_empty());
+    let name = overloaded_name(text, &domain.iter().chain(result).dedup().collect_vec());
+    Symbol::new(name, SymbolKind::Mutable, domain, sort.clone())
+}
+
+pub(super) fn is_overloaded(symbol: &Symbol) -> bool {
+    symbol.kind() == SymbolKind::Mutable && symbol.name().contains('#')
+}
+
+pub(super) fn apply_overloaded(text: &str, args: Vec<Term>, sort: &Sort) -> Term {
+    Term::app(&overloaded(text, args.iter().map(|arg| arg.sort().clone()).collect(), sort), args)
+}
+
+/// Whether `whole` is the variant `part`.
+pub(super) fn holds_variant(whole: Term, part: Term) -> Term {
+    apply_overloaded("*>", vec![whole, part], &Sort::BOOL)
+}
+
+impl Program {
+    pub fn is_variant(&self, whole: &Sort, part: &Sort) -> bool {
+        self.variants.iter().any(|(declared, variant)| declared == whole && variant == part)
+    }
+
+    pub fn has_section(&self, name: &str, section: Section) -> bool {
+        self.sections.contains(&(name.to_owned(), section))
+    }
+
+    pub fn mixins_of<'p>(&'p self, mixee: &'p str) -> impl Iterator<Item = &'p Mixin> {
+        self.mixins.iter().filter(move |mixin| mixin.mixee == mixee)
+    }
+
+    /// The symbol that an assignment to `target` changes: to set a field is to change what holds the struct.
+    pub fn assigned<'t>(&self, target: &'t Term) -> Option<&'t Symbol> {
+        let head = target.head()?;
+        if self.destructors.contains(head) { self.assigned(target.args().first()?) } else { Some(head) }
+    }
+
+    /// The global symbols that `steps` assign, calls aside.
+    pub fn assigned_in(&self, steps: &[Step]) -> Vec<Symbol> {
+        let mut targets = Vec::new();
+        visit(steps, &mut |step| match step {
+            Step::Assign(target, _) => targets.push(target),
+            Step::Call { results, .. } => targets.extend(results),
+            _ => {}
+        });
+        targets.into_iter().filter_map(|target| self.assigned(target)).filter(|symbol| symbol.is_mutable()).cloned().collect()
+    }
+
+    /// `symbols`, and all that their definitions mention.
+    pub fn support(&self, mut symbols: OrderedSet<Symbol>) -> OrderedSet<Symbol> {
+        let mut next = 0;
+        while let Some(symbol) = symbols.get_index(next).cloned() {
+            let meanings = self.definitions.iter().filter(|defined| defined.symbol == symbol);
+            symbols.extend(meanings.flat_map(|defined| defined.meaning.term().symbols()));
+            next += 1;
+        }
+        symbols
+    }
+}
+
+impl Procedure {
+    pub fn calls(&self) -> Vec<(&Span, &str)> {
+        let mut calls = Vec::new();
+        visit(&self.body, &mut |step| {
+            if let Step::Call { span, action, .. } = step {
+                calls.push((span, action.as_str()));
+            }
+        });
+        calls
+    }
+
+    pub fn assertions(&self) -> Vec<&Assertion> {
+        let mut assertions = Vec::new();
+        visit(&self.body, &mut |step| match step {
+            Step::Assert(assertion) => assertions.push(assertion),
+            Step::While { invariants, .. } => assertions.extend(invariants),
+            _ => {}
+        });
+        assertions
+    }
+}

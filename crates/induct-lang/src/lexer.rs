@@ -1,0 +1,87 @@
+//! Text to tokens, for both languages.
+
+use std::sync::Arc;
+
+use induct_logic::{Diagnostic, Source, Span};
+use logos::Logos;
+use rustc_hash::FxHashSet;
+
+use crate::Dialect;
+
+#[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
+#[logos(skip r"[\s\u{FEFF}\u{200B}\x1A]+")]
+#[logos(skip(r"#[^\r\n]*", allow_greedy = true))]
+pub(crate) enum Kind {
+    /// A name or a numeral.
+    #[regex(r"[A-Za-z0-9_]+")]
+    Word,
+    #[regex(r#""[^"\r\n]*""#)]
+    Quoted,
+    #[regex(r"@[-A-Za-z0-9_]+")]
+    Annotation,
+    /// Ivy's `<<< ... >>>`.
+    #[token("<<<", |lexer| lexer.remainder().find(">>>").map(|length| lexer.bump(length + 3)).is_some())]
+    Native,
+    /// Punctuation, or a reserved word.
+    #[regex(r"<->|->|:=|~=|!=|<=|>=|\*>|\.\.\.|\.\.|[-+*/=<>~!&|;:,.(){}\[\]'$^□◇]")]
+    Fixed,
+    End,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Token {
+    pub kind: Kind,
+    pub text: String,
+    pub span: Span,
+}
+
+pub(crate) fn is_blank(character: char) -> bool {
+    character.is_whitespace() || character == '\u{FEFF}'
+}
+
+/// The tokens of `source`, closed by one of kind `End`.
+pub(crate) fn tokenize(source: &Arc<Source>, dialect: Dialect) -> Result<Vec<Token>, Vec<Diagnostic>> {
+    const MAX_ERRORS: usize = 10;
+    let reserved: FxHashSet<&str> = dialect.reserved_words().collect();
+    let (mut tokens, mut errors) = (Vec::new(), Vec::new());
+    let mut end = 0;
+    for (kind, bytes) in Kind::lexer(source.text()).spanned() {
+        end = bytes.end;
+        let text = source.text().get(bytes.clone()).unwrap_or_default();
+        let span = Span::new(source, bytes);
+        match kind {
+            Ok(Kind::Word) if reserved.contains(text) => tokens.push(Token { kind: Kind::Fixed, text: text.into(), span }),
+            Ok(kind) => tokens.push(Token { kind, text: text.into(), span }),
+            Err(()) if errors.len() < MAX_ERRORS => errors.push(stray(text, &span, dialect)),
+            Err(()) => break,
+        }
+    }
+    tokens.push(Token { kind: Kind::End, text: String::new(), span: Span::new(source, end..end) });
+    if errors.is_empty() { Ok(tokens) } else { Err(errors) }
+}
+
+fn stray(text: &str, span: &Span, dialect: Dialect) -> Diagnostic {
+    let is_ivy = dialect != Dialect::Mypyvy;
+    let spelling = match text.chars().next().unwrap_or_default() {
+        '<' => return Diagnostic::error(span, "this native code has no closing `>>>`"),
+        '"' => return Diagnostic::error(span, "this string has no closing quote"),
+        '∀' => "forall",
+        '∃' => "exists",
+        '∧' | '⋀' => "&",
+        '∨' | '⋁' => "|",
+        '¬' | '∼' => if is_ivy { "~" } else { "!" },
+        '≠' => if is_ivy { "~=" } else { "!=" },
+        '→' | '⇒' | '⟹' | '⟶' | '⊃' => "->",
+        '↔' | '⇔' | '⟺' | '⟷' | '≡' => "<->",
+        '≤' | '⩽' => "<=",
+        '≥' | '⩾' => ">=",
+        '≔' | '←' => ":=",
+        '⊤' => "true",
+        '⊥' => "false",
+        '−' | '–' | '—' => "-",
+        '×' | '∗' => "*",
+        '′' | '’' => "'",
+        other => return Diagnostic::error(span, format!("unexpected character `{}`", other.escape_debug())),
+    };
+    Diagnostic::error(span, format!("`{text}` is not part of the language; write `{spelling}`"))
+}

@@ -1,0 +1,148 @@
+//! Ivy and mypyvy text to transition systems, with located diagnostics; and formulas back to text.
+//!
+//! This crate knows no solver. It is a part of `induct`, whose API is the stable one.
+
+mod cursor;
+mod dialect;
+mod elaborate;
+mod expr;
+mod inference;
+mod ivy;
+mod lexer;
+mod notation;
+mod pyv;
+mod render;
+mod snippet;
+mod text;
+mod write;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+pub use dialect::{Dialect, Language};
+use induct_logic::{Diagnostic, Source, Span, System, with_large_stack};
+pub use notation::{conjecture_text, formula_text};
+pub use render::render;
+pub use snippet::parse_formula;
+pub use text::{Encoding, read, replace_file};
+pub use write::{is_plain_name, sort_declaration, write};
+
+/// The result of one step of a front end.
+type Checked<T> = Result<T, Diagnostic>;
+
+/// How a file is read.
+#[derive(Clone, Debug, Default)]
+pub struct LoadOptions {
+    /// Where to look for Ivy's includes, after the directory of the file itself.
+    pub include_path: Vec<PathBuf>,
+    /// The one Ivy isolate to check.
+    pub isolate: Option<String>,
+    /// Whether to leave out claims that we cannot check, instead of refusing the file.
+    pub skip_unsupported: bool,
+}
+
+/// A part of the input that no obligation covers.
+#[derive(Clone, Debug)]
+pub struct Remark {
+    /// Where it is.
+    pub span: Span,
+    /// What it is.
+    pub what: String,
+}
+
+/// Everything that a file says.
+#[derive(Clone, Debug)]
+pub struct Spec {
+    /// The language and its version.
+    pub dialect: Dialect,
+    /// One system, or one for each Ivy isolate.
+    pub systems: Vec<Arc<System>>,
+    /// What the author should know.
+    pub warnings: Vec<Diagnostic>,
+    /// What the file itself asks us to take on trust.
+    pub trusted: Vec<Remark>,
+    /// Claims that were skipped as unsupported. With any, the file is not proved.
+    pub left_out: Vec<Remark>,
+    /// The files that it includes.
+    pub includes: Vec<PathBuf>,
+}
+
+impl Spec {
+    /// A spec of one system.
+    pub fn of(dialect: Dialect, system: System) -> Self {
+        Self { systems: vec![Arc::new(system)], ..Self::empty(dialect) }
+    }
+
+    /// The one system that has anything to prove, for the commands that work on a single one.
+    pub fn only_system(&self) -> Checked<&Arc<System>> {
+        let has_claims = |system: &&Arc<System>| {
+            system.invariants.iter().any(|invariant| !invariant.property.goals().is_empty()) || system.actions.iter().any(|action| !action.assertions.is_empty())
+        };
+        let is_own = |system: &&Arc<System>| !ivy::is_built_in(system.init.span.file()) || self.systems.len() == 1;
+        match self.systems.iter().filter(is_own).filter(has_claims).collect::<Vec<_>>()[..] {
+            [only] => Ok(only),
+            [] => self.systems.last().ok_or_else(|| Diagnostic::unplaced("there is no transition system here")),
+            ref several => {
+                let names: Vec<&str> = several.iter().filter_map(|system| system.name.as_deref()).collect();
+                Err(Diagnostic::unplaced(format!("this needs one isolate; choose with `--isolate` among {}", names.join(", "))))
+            }
+        }
+    }
+
+    /// A spec with no system.
+    pub fn empty(dialect: Dialect) -> Self {
+        let (systems, warnings, trusted, left_out, includes) = Default::default();
+        Self { dialect, systems, warnings, trusted, left_out, includes }
+    }
+}
+
+/// Reads `source`. Any error refuses the whole file, and as many as possible are reported at once.
+pub fn load(source: &Arc<Source>, language: Language, options: &LoadOptions) -> Result<Spec, Vec<Diagnostic>> {
+    let spec = with_large_stack(|| {
+        if source.text().chars().all(lexer::is_blank) {
+            return Err(vec![Diagnostic::unplaced(format!("{} is empty", source.name()))]);
+        }
+        match language {
+            Language::Ivy => ivy::load(source, options),
+            Language::Mypyvy => pyv::load(source),
+        }
+    });
+    let spec = spec.map_err(|error| vec![error])?.map_err(in_source_order)?;
+    let errors: Vec<_> = spec.systems.iter().flat_map(|system| system.validate()).collect();
+    if errors.is_empty() { Ok(spec) } else { Err(in_source_order(errors)) }
+}
+
+/// A module that is instantiated twice makes each of its mistakes twice.
+fn in_source_order(mut errors: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    const MAX_ERRORS: usize = 30;
+    errors.sort_by_cached_key(|error| error.span.as_ref().map(|span| (span.file().to_owned(), span.line(), span.column())));
+    errors.dedup_by(|later, earlier| later.span == earlier.span && later.message == earlier.message);
+    if errors.len() > MAX_ERRORS {
+        let more = errors.drain(MAX_ERRORS..).count();
+        errors.push(Diagnostic::unplaced(format!("and {more} more errors")));
+    }
+    errors
+}
+
+/// An error for a name that is not declared, with the closest of `known` if one is close.
+fn unknown_name<'k>(what: &str, name: &str, span: &Span, known: impl IntoIterator<Item = &'k str>) -> Diagnostic {
+    let error = Diagnostic::error(span, format!("unknown {what} `{name}`"));
+    let distances = known.into_iter().map(|candidate| (strsim::osa_distance(name, candidate), candidate));
+    match distances.min().filter(|(distance, _)| *distance <= name.len().div_ceil(3)) {
+        Some((_, closest)) => error.help(format!("did you mean `{closest}`?")),
+        None => error,
+    }
+}
+
+/// Makes the names of claims unique within a system, since obligations are named after them.
+#[derive(Default)]
+struct UniqueNames(rustc_hash::FxHashMap<String, usize>);
+
+impl UniqueNames {
+    fn claim(&mut self, label: Option<&str>, span: &Span) -> String {
+        let name = label.map_or_else(|| format!("line {}", span.line()), str::to_owned);
+        let uses = self.0.entry(name.clone()).or_default();
+        *uses += 1;
+        if *uses == 1 { name } else { format!("{name} ({uses})") }
+    }
+}

@@ -1,0 +1,297 @@
+//! mypyvy declarations to a transition system.
+
+use std::rc::Rc;
+
+use induct_logic::{
+    Action, Diagnostic, Fact, OrderedMap, Property, Sort, SortKind, Span, Symbol, SymbolKind, System, Term, Theorem,
+    TraceCall, TraceQuery, TraceStep,
+};
+use itertools::Itertools;
+
+use super::formulas::{Entry, Globals, Meaning, Named, primed};
+use super::syntax::{Call, Claim, Declaration, DeclarationKind, Definition, Role, Step, Trace};
+use crate::cursor::Name;
+use crate::expr::Expr;
+use crate::snippet::enumerated_value;
+use crate::{Checked, Dialect, Spec, UniqueNames, unknown_name};
+
+struct Builder<'d> {
+    globals: Globals<'d>,
+    /// The derived relations, each with what is said of it.
+    derived: OrderedMap<Symbol, Fact>,
+    names: UniqueNames,
+    warnings: Vec<Diagnostic>,
+}
+
+pub(super) fn build(declarations: &[Declaration], marks_old: bool, start: Span) -> Result<Spec, Vec<Diagnostic>> {
+    let globals = Globals { system: System::new(start), entries: OrderedMap::default(), marks_old, depth: 0 };
+    let mut builder = Builder { globals, derived: Default::default(), names: Default::default(), warnings: Vec::new() };
+    let mut errors = Vec::new();
+    // Order does not matter to mypyvy, so each pass takes what the next relies on.
+    errors.extend(declarations.iter().filter_map(|declaration| builder.declare_sort(declaration).err()));
+    errors.extend(declarations.iter().filter_map(|declaration| builder.declare_name(declaration).err()));
+    if !errors.is_empty() {
+        return Err(errors);
+    }
+    builder.declare_safety(declarations);
+    errors.extend(declarations.iter().filter_map(|declaration| builder.define(declaration).err()));
+    builder.settle_derived();
+    errors.extend(declarations.iter().filter_map(|declaration| builder.add(declaration).err()));
+    for Declaration { span, kind } in declarations.iter().filter(|_| errors.is_empty()).collect_vec() {
+        if let DeclarationKind::Trace(trace) = kind {
+            errors.extend(builder.add_trace(span, trace).err());
+        }
+    }
+    builder.order_definitions();
+    if errors.is_empty() {
+        Ok(Spec { warnings: builder.warnings, ..Spec::of(Dialect::Mypyvy, builder.globals.system) })
+    } else {
+        Err(errors)
+    }
+}
+
+fn declared_twice(name: &Name) -> Diagnostic {
+    Diagnostic::error(&name.span, format!("`{}` is declared twice", name.text))
+}
+
+fn states_of(role: Role) -> u32 {
+    match role {
+        Role::Axiom => 0,
+        Role::Theorem { states } => states,
+        Role::Init | Role::Invariant | Role::Safety => 1,
+    }
+}
+
+fn texts(names: &[Name]) -> Vec<String> {
+    names.iter().map(|name| name.text.clone()).collect()
+}
+
+impl<'d> Builder<'d> {
+    fn declare_sort(&mut self, declaration: &Declaration) -> Checked<()> {
+        let DeclarationKind::Sort { name, finite, values } = &declaration.kind else { return Ok(()) };
+        let sorts = &mut self.globals.system.sorts;
+        let repeated = values.iter().duplicates_by(|value| &value.text).next();
+        if let Some(value) = repeated.or(values.iter().find(|value| enumerated_value(sorts, &value.text).is_some())) {
+            return Err(declared_twice(value));
+        }
+        if ["bool", "int"].contains(&name.text.as_str()) || sorts.iter().any(|sort| sort.name() == name.text) {
+            return Err(declared_twice(name));
+        }
+        let kind =
+            if values.is_empty() { SortKind::Uninterpreted { finite: *finite } } else { SortKind::Enumerated(texts(values)) };
+        sorts.push(Sort::new(&name.text, kind));
+        Ok(())
+    }
+
+    fn declare_name(&mut self, declaration: &'d Declaration) -> Checked<()> {
+        let (name, entry) = match &declaration.kind {
+            DeclarationKind::Symbol { name, mutable, domain, sort, .. } => {
+                let domain = domain.iter().map(|sort| self.globals.sort(sort)).try_collect()?;
+                let sort = sort.as_ref().map_or(Ok(Sort::BOOL), |sort| self.globals.sort(sort))?;
+                let symbol = Symbol::new(&name.text, if *mutable { SymbolKind::Mutable } else { SymbolKind::Rigid }, domain, sort);
+                self.globals.system.symbols.push(symbol.clone());
+                self.globals.system.places.insert(name.text.clone(), name.span.clone());
+                (name, Entry::Symbol(symbol))
+            }
+            DeclarationKind::Claim(Claim { label: Some(label), role, formula, .. }) => {
+                let named = Named { params: &[], states: states_of(*role), parts: vec![formula], is_symbol: false };
+                (label, Entry::Pending(named))
+            }
+            DeclarationKind::Definition(Definition { name, states, params, body, .. }) => {
+                (name, Entry::Pending(Named { params, states: *states, parts: vec![body], is_symbol: *states < 2 }))
+            }
+            _ => return Ok(()),
+        };
+        let is_value = enumerated_value(&self.globals.system.sorts, &name.text).is_some();
+        match self.globals.entries.get(&name.text) {
+            // Labels had a namespace of their own in the older dialect.
+            Some(_) if self.globals.marks_old && matches!(declaration.kind, DeclarationKind::Claim(_)) => Ok(()),
+            None if !is_value => {
+                self.globals.entries.insert(name.text.clone(), entry);
+                Ok(())
+            }
+            _ => Err(declared_twice(name)),
+        }
+    }
+
+    /// The word `safety` stands for all the safety properties.
+    fn declare_safety(&mut self, declarations: &'d [Declaration]) {
+        let parts = declarations.iter().filter_map(|declaration| match &declaration.kind {
+            DeclarationKind::Claim(Claim { role: Role::Safety, formula, .. }) => Some(formula),
+            _ => None,
+        });
+        let named = Named { params: &[], states: 1, parts: parts.collect(), is_symbol: false };
+        self.globals.entries.entry("safety".to_owned()).or_insert(Entry::Pending(named));
+    }
+
+    fn define(&mut self, declaration: &Declaration) -> Checked<()> {
+        match &declaration.kind {
+            DeclarationKind::Definition(definition) => self.globals.resolve(&definition.name).map(drop),
+            DeclarationKind::Symbol { name, derived: Some(formula), .. } => {
+                let (symbol, formula) = (self.state_symbol(name)?, self.closed(formula, 1)?);
+                self.derived.insert(symbol, Fact { name: name.text.clone(), span: declaration.span.clone(), formula });
+                Ok(())
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// A derived relation may be given by any formula. If that is a definition, and no circle comes of it, we take it
+    /// as one. Otherwise it is an axiom of every state, and every step may change the relation.
+    fn settle_derived(&mut self) {
+        let system = &mut self.globals.system;
+        for (symbol, fact) in &self.derived {
+            let definition = induct_logic::Definition::recognise(&fact.formula, |defined| defined == symbol);
+            match definition.filter(|definition| !system.support([&definition.body]).contains(symbol)) {
+                Some(definition) => system.definitions.push(definition),
+                None => system.axioms.push(fact.clone()),
+            }
+        }
+        system.init.modifies = system.state_symbols().cloned().collect();
+    }
+
+    fn order_definitions(&mut self) {
+        let definitions = std::mem::take(&mut self.globals.system.definitions);
+        self.globals.system.definitions = induct_logic::Definition::in_order(definitions).unwrap_or_else(|(all, _)| all);
+    }
+
+    fn closed(&mut self, formula: &Expr, states: u32) -> Checked<Term> {
+        Ok(self.globals.meaning(&[], formula, states, &[])?.body)
+    }
+
+    fn state_symbol(&self, name: &Name) -> Checked<Symbol> {
+        match self.globals.entries.get(&name.text) {
+            Some(Entry::Symbol(symbol)) if symbol.is_mutable() => Ok(symbol.clone()),
+            Some(_) => Err(Diagnostic::error(&name.span, format!("`{}` is not mutable", name.text))),
+            None => Err(unknown_name("symbol", &name.text, &name.span, self.globals.system.symbols.iter().map(Symbol::name))),
+        }
+    }
+
+    fn add(&mut self, Declaration { span, kind }: &Declaration) -> Checked<()> {
+        match kind {
+            DeclarationKind::Claim(claim) => self.add_claim(span, claim)?,
+            DeclarationKind::Definition(definition) if definition.is_transition => self.add_transition(span, definition)?,
+            DeclarationKind::Layer(name) => {
+                if self.globals.system.layers.contains(&name.text) || self.globals.entries.contains_key(&name.text) {
+                    return Err(declared_twice(name));
+                }
+                self.globals.system.layers.push(name.text.clone());
+            }
+            DeclarationKind::Unread(block) => {
+                let message = format!("this `{block}` block is not read; the invariants are checked by plain induction");
+                self.warnings.push(Diagnostic::warning(span, message));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn constrain(&self, action: &mut Action, formula: &Term) {
+        action.constrain(formula, |symbol| self.derived.contains_key(symbol) || self.globals.system.hidden.contains(symbol));
+    }
+
+    fn add_claim(&mut self, span: &Span, Claim { role, label, formula, uses }: &Claim) -> Checked<()> {
+        let formula = self.closed(formula, states_of(*role))?;
+        let name = self.names.claim(label.as_ref().map(|label| label.text.as_str()), span);
+        let fact = Fact { name, span: span.clone(), formula };
+        let system = &mut self.globals.system;
+        match *role {
+            Role::Axiom => system.axioms.push(fact),
+            Role::Init => {
+                let mut init = std::mem::replace(&mut system.init, Action::skip("init", span.clone()));
+                if init.guards.is_empty() && init.definitions.is_empty() {
+                    init.span = span.clone();
+                }
+                self.constrain(&mut init, &fact.formula.shifted(1));
+                self.globals.system.init = init;
+            }
+            Role::Invariant | Role::Safety => system.add_invariant(fact, *role == Role::Safety).property.uses = texts(uses),
+            Role::Theorem { states } => {
+                let property = Property { ambient: false, uses: texts(uses), ..Property::new(fact) };
+                system.theorems.push(Theorem { property, states });
+            }
+        }
+        Ok(())
+    }
+
+    fn add_transition(&mut self, span: &Span, definition: &Definition) -> Checked<()> {
+        let meaning: Rc<Meaning> = self.globals.resolve(&definition.name)?.1;
+        let mut action = Action::skip(&definition.name.text, span.clone());
+        for name in &definition.modifies {
+            let symbol = self.state_symbol(name)?;
+            if self.derived.contains_key(&symbol) {
+                continue;
+            }
+            if !self.globals.marks_old && !meaning.reads[1].contains(&symbol) {
+                let error = Diagnostic::error(&name.span, format!("nothing is said of the new value of `{}`", name.text));
+                return Err(error.help("constrain it under `new`, or take it out of `modifies`"));
+            }
+            action.modifies.insert(symbol);
+        }
+        let is_framed = |symbol: &&Symbol| !action.modifies.contains(*symbol) && !self.derived.contains_key(*symbol);
+        if let Some(symbol) = meaning.reads[1].iter().find(is_framed).filter(|_| !self.globals.marks_old) {
+            let message = format!("the new value of `{}` is used, but `modifies` does not list it", symbol.name());
+            return Err(Diagnostic::error(&definition.name.span, message));
+        }
+        action.modifies.extend(self.derived.keys().filter(|symbol| self.globals.system.definition(symbol).is_none()).cloned());
+        let mut arguments = Vec::new();
+        for var in &meaning.params {
+            let param = Symbol::new(var.name(), SymbolKind::Local, Vec::new(), var.sort().clone());
+            arguments.extend([(var.clone(), param.of(&[])), (primed(var), param.of(&[]))]);
+            action.params.push(param);
+        }
+        self.constrain(&mut action, &meaning.body.substitute(&arguments));
+        self.globals.system.actions.push(action);
+        Ok(())
+    }
+
+    fn add_trace(&mut self, span: &Span, trace: &Trace) -> Checked<()> {
+        let mut constants = Vec::new();
+        for param in &trace.params {
+            let sort = param.sort.as_ref().ok_or_else(|| Diagnostic::error(&param.name.span, "this needs a sort"))?;
+            let name = format!("{}#trace", param.name.text);
+            constants.push(Symbol::new(name, SymbolKind::Rigid, Vec::new(), self.globals.sort(sort)?));
+        }
+        let mut from_init = matches!(trace.steps.first(), Some(Step::Any | Step::Fire(_)));
+        let mut steps = Vec::new();
+        let is_move = |step: &Step| matches!(step, Step::Any | Step::Fire(_));
+        for (index, step) in trace.steps.iter().enumerate() {
+            match step {
+                Step::AssertInit(span) if trace.steps[..index].iter().any(is_move) => {
+                    return Err(Diagnostic::error(span, "only the first state can be asserted to be initial"));
+                }
+                Step::AssertInit(_) => from_init = true,
+                Step::Assert(formula) => {
+                    let has_next = !self.globals.marks_old && trace.steps[index..].iter().any(is_move);
+                    let meaning = self.globals.meaning(&[], formula, if has_next { 2 } else { 1 }, &constants)?;
+                    steps.push(TraceStep::Assert(meaning.body));
+                }
+                Step::Any => steps.push(TraceStep::Any),
+                Step::Fire(calls) => {
+                    steps.push(TraceStep::Fire(calls.iter().map(|call| self.call(call, &constants)).try_collect()?));
+                }
+            }
+        }
+        let name = self.names.claim(trace.label.as_ref().map(|label| label.text.as_str()), span);
+        let (span, sat, is_theorem, uses) = (span.clone(), trace.sat, trace.is_theorem, texts(&trace.uses));
+        self.globals.system.traces.push(TraceQuery { name, span, sat, is_theorem, from_init, steps, uses });
+        Ok(())
+    }
+
+    fn call(&mut self, Call { name, args }: &Call, constants: &[Symbol]) -> Checked<TraceCall> {
+        let actions = &self.globals.system.actions;
+        let action = actions.iter().position(|action| action.name == name.text).ok_or_else(|| {
+            unknown_name("transition", &name.text, &name.span, actions.iter().map(|action| action.name.as_str()))
+        })?;
+        let params = actions[action].params.clone();
+        let Some(args) = args else { return Ok(TraceCall { action, args: vec![None; params.len()] }) };
+        if args.len() != params.len() {
+            let message = format!("`{}` takes {} arguments, not {}", name.text, params.len(), args.len());
+            return Err(Diagnostic::error(&name.span, message));
+        }
+        let argument = |(arg, param): (&Option<Expr>, &Symbol)| {
+            arg.as_ref().map(|arg| self.globals.term(arg, param.sort(), constants)).transpose()
+        };
+        Ok(TraceCall { action, args: args.iter().zip(&params).map(argument).try_collect()? })
+    }
+}

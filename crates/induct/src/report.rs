@@ -1,0 +1,246 @@
+//! Reports as data. They serialise to the command's JSON.
+
+use indexmap::IndexMap;
+use induct_logic::{Diagnostic, Fact, Span};
+use serde::{Deserialize, Serialize};
+
+use crate::{Counterexample, Error, Kind};
+
+/// The answer for one obligation or a whole file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Verdict {
+    /// It holds for every size, or up to the report's scope and depth if it has them.
+    Proved,
+    /// It does not hold.
+    Refuted,
+    /// The input or the options are bad.
+    Error,
+    /// It could not be decided.
+    Unknown,
+}
+
+impl Verdict {
+    /// The command's exit status: 0, 1, 2 and 3 in the order above.
+    pub fn exit_code(self) -> u8 {
+        self as u8
+    }
+
+    /// The verdict on several things together. An error outweighs a refutation, and that outweighs an unknown.
+    pub fn of_all(verdicts: impl IntoIterator<Item = Verdict>) -> Verdict {
+        let weight = |verdict: &Verdict| [Verdict::Proved, Verdict::Unknown, Verdict::Refuted].iter().position(|it| it == verdict).unwrap_or(3);
+        verdicts.into_iter().max_by_key(weight).unwrap_or(Verdict::Proved)
+    }
+}
+
+/// All that a run found out about one model. It displays as the command prints it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+#[must_use = "a report does nothing unless its verdict is looked at"]
+pub struct Report {
+    /// The version of the JSON, which is 1.
+    pub format: u32,
+    /// The model's file.
+    pub file: String,
+    /// The answer.
+    pub verdict: Verdict,
+    /// The bounds on sorts, if there were any.
+    pub scope: Option<IndexMap<String, usize>>,
+    /// The bound on steps, for bounded checking.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub depth: Option<usize>,
+    /// Set if only some obligations were checked. The verdict is then about those, and assumes the rest.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub part: Option<Part>,
+    /// Errors and warnings.
+    pub diagnostics: Vec<Message>,
+    /// The answer for each obligation.
+    pub obligations: Vec<Outcome>,
+    /// What the file takes on trust, such as native code.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub trusted: Vec<Note>,
+    /// The claims that were skipped as unsupported.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub left_out: Vec<Note>,
+    /// The conjectures that the proof does not need, if that was asked.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unneeded: Option<Vec<Note>>,
+    /// The invariants that inference found, as declarations in the file's language.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub inferred: Option<Vec<String>>,
+}
+
+/// Which obligations a report covers.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Part {
+    /// How many match the patterns, in all shards together.
+    pub selected: usize,
+    /// How many the model has.
+    pub total: usize,
+    /// Which shard this is, from 1.
+    pub shard: Option<usize>,
+    /// How many shards there are.
+    pub shards: Option<usize>,
+    /// The same in shards of the same obligations.
+    pub fingerprint: Option<String>,
+}
+
+/// The answer for one obligation.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// Its stable name, as in `consecution/mutex/grant`.
+    pub name: String,
+    /// What it is about.
+    pub kind: Kind,
+    /// The name of the invariant, assertion, theorem or specification.
+    pub property: String,
+    /// The action, for a consecution or an assertion.
+    pub action: Option<String>,
+    /// Proved, refuted or unknown.
+    pub verdict: Verdict,
+    /// The file in which the property is declared.
+    pub file: String,
+    /// The first line of the declaration.
+    pub line: usize,
+    /// Its last line.
+    pub end_line: usize,
+    /// Its text, unless it was proved or built in Rust.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub text: Option<String>,
+    /// Why it is unknown, or a remark on a refutation.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+    /// Why it is refuted.
+    pub counterexample: Option<Counterexample>,
+    /// The execution that a `sat trace` asked for.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub instance: Option<Counterexample>,
+}
+
+/// Whether a message stops the check.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Severity {
+    /// It does.
+    Error,
+    /// It does not.
+    Warning,
+}
+
+/// An error or a warning.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Message {
+    /// Error or warning.
+    pub severity: Severity,
+    /// The file that it is about.
+    pub file: String,
+    /// The line from 1, or 0 if it concerns the whole file.
+    pub line: usize,
+    /// The column from 1, or 0 if it concerns the whole file.
+    pub column: usize,
+    /// The cause.
+    pub message: String,
+    /// Explanations and advice. Those with no place of their own have line 0.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<Note>,
+    #[serde(skip)]
+    pub(crate) source: Option<Diagnostic>,
+}
+
+/// A remark about one place.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Note {
+    /// The file.
+    pub file: String,
+    /// The line, from 1.
+    pub line: usize,
+    /// The remark.
+    pub text: String,
+}
+
+impl Note {
+    pub(crate) fn at(span: &Span, text: &str) -> Self {
+        Self { file: span.file().to_owned(), line: span.line(), text: text.to_owned() }
+    }
+}
+
+impl Message {
+    pub(crate) fn of(diagnostic: Diagnostic) -> Self {
+        let (file, line, column) = diagnostic.span.as_ref().map(|span| (span.file().to_owned(), span.line(), span.column())).unwrap_or_default();
+        let note = |(span, text): &(Option<Span>, String)| span.as_ref().map_or_else(|| Note { text: text.clone(), ..Note::default() }, |span| Note::at(span, text));
+        let severity = if diagnostic.severity == induct_logic::Severity::Warning { Severity::Warning } else { Severity::Error };
+        Self { severity, file, line, column, message: diagnostic.message.clone(), notes: diagnostic.notes.iter().map(note).collect(), source: Some(diagnostic) }
+    }
+}
+
+impl Outcome {
+    pub(crate) fn new(name: String, kind: Kind, property: &str, span: &Span) -> Self {
+        let (file, line, end_line, text) = (span.file().to_owned(), span.line(), span.end_line(), span.text().map(str::to_owned));
+        let (action, reason, counterexample, instance) = Default::default();
+        Self { name, kind, property: property.to_owned(), action, verdict: Verdict::Unknown, file, line, end_line, text, reason, counterexample, instance }
+    }
+
+    /// A property that an execution breaks.
+    pub(crate) fn broken(kind: Kind, fact: &Fact, execution: Counterexample, shortest: bool) -> Self {
+        let action = execution.steps.last().and_then(|step| step.action.clone());
+        let reason = (!shortest).then(|| "a shorter execution with more elements has not been ruled out".to_owned());
+        let unknown = Self::new(format!("bounded/{}", fact.name), kind, &fact.name, &fact.span);
+        Self { verdict: Verdict::Refuted, action, reason, counterexample: Some(execution), ..unknown }
+    }
+}
+
+impl Report {
+    pub(crate) fn new(file: &str) -> Self {
+        let (scope, depth, part, diagnostics, obligations, trusted, left_out, unneeded, inferred) = Default::default();
+        Self { format: 1, file: file.to_owned(), verdict: Verdict::Unknown, scope, depth, part, diagnostics, obligations, trusted, left_out, unneeded, inferred }
+    }
+
+    /// The report on a file that could not be loaded.
+    pub fn of_error(file: &str, error: Error) -> Self {
+        Self { diagnostics: error.messages, ..Self::new(file) }.conclude()
+    }
+
+    pub(crate) fn warn(&mut self, message: &str) {
+        self.diagnostics.push(Message::of(Diagnostic::unplaced(message).into_warning()));
+    }
+
+    /// Sets the verdict from the parts.
+    pub(crate) fn conclude(mut self) -> Self {
+        self.diagnostics.iter_mut().filter(|message| message.file.is_empty()).for_each(|message| message.file.clone_from(&self.file));
+        self.obligations.iter_mut().filter(|outcome| outcome.verdict == Verdict::Proved).for_each(|outcome| outcome.text = None);
+        let errors = self.diagnostics.iter().filter(|message| message.severity == Severity::Error).map(|_| Verdict::Error);
+        let outcomes = self.obligations.iter().map(|outcome| outcome.verdict);
+        self.verdict = Verdict::of_all(errors.chain(outcomes).chain(self.left_out.iter().map(|_| Verdict::Unknown)));
+        self
+    }
+
+    /// The obligations that are refuted.
+    pub fn refuted(&self) -> impl Iterator<Item = &Outcome> {
+        self.obligations.iter().filter(|outcome| outcome.verdict == Verdict::Refuted)
+    }
+
+    /// For tests.
+    ///
+    /// # Panics
+    /// Unless the verdict is [`Verdict::Proved`], with the report as the command prints it.
+    #[track_caller]
+    pub fn assert_proved(&self) {
+        assert!(self.verdict == Verdict::Proved, "expected a proof, but:\n\n{self}");
+    }
+
+    /// For tests: the first counterexample to `property`.
+    ///
+    /// # Panics
+    /// If there is none, with the report as the command prints it.
+    #[track_caller]
+    pub fn assert_refuted(&self, property: &str) -> &Counterexample {
+        let found = self.refuted().filter(|outcome| outcome.property == property).find_map(|outcome| outcome.counterexample.as_ref());
+        found.unwrap_or_else(|| panic!("expected a counterexample to `{property}`, but:\n\n{self}"))
+    }
+}

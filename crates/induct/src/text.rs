@@ -1,0 +1,143 @@
+//! Reports as text.
+
+use std::fmt::{self, Write};
+
+use itertools::Itertools;
+
+use crate::{Kind, Message, Note, Outcome, Report, Severity, Verdict};
+
+/// After this many, a refutation takes one line.
+const MAX_SHOWN: usize = 5;
+const MAX_QUOTED_LINES: usize = 8;
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&format!("{self:?}").to_lowercase())
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.render(false))
+    }
+}
+
+fn painted(verdict: Verdict, colour: bool) -> String {
+    let code = match verdict {
+        Verdict::Proved => 32,
+        Verdict::Unknown => 33,
+        Verdict::Refuted | Verdict::Error => 31,
+    };
+    if colour { format!("\x1b[1;{code}m{verdict}\x1b[0m") } else { verdict.to_string() }
+}
+
+fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// A file's own text must not steer the terminal.
+fn indented(text: &str, margin: &str) -> String {
+    text.lines().map(|line| format!("{margin}{}\n", line.replace(|c: char| c.is_control() && c != '\t', " "))).collect()
+}
+
+impl Message {
+    /// The message with its source line underlined, with terminal colours if `colour`.
+    pub fn render(&self, colour: bool) -> String {
+        match &self.source {
+            Some(diagnostic) => induct_lang::render(diagnostic, colour),
+            None => format!("{}: {}:{}: {}", format!("{:?}", self.severity).to_lowercase(), self.file, self.line, self.message),
+        }
+    }
+}
+
+impl Outcome {
+    fn headline(&self) -> String {
+        let property = if self.property.starts_with("line ") { format!("at {}", self.property) } else { format!("`{}`", self.property) };
+        let action = self.action.as_deref().unwrap_or_default();
+        let steps = self.counterexample.as_ref().map_or(0, |execution| execution.steps.len());
+        match (self.kind, self.verdict) {
+            (_, Verdict::Unknown) => self.name.clone(),
+            (Kind::Trace, Verdict::Proved) if self.instance.is_some() => format!("the trace {property} exists"),
+            (Kind::Trace, Verdict::Proved) => format!("the trace {property} does not exist"),
+            (Kind::Initiation, _) => format!("the invariant {property} does not hold at first"),
+            (Kind::Consecution, _) => format!("`{action}` does not preserve the invariant {property}"),
+            (Kind::Assertion, _) => format!("the assertion {property} fails in `{action}`"),
+            (Kind::Trace, _) if self.name.starts_with("bounded/") => format!("the property {property} is false after {}", count(steps, "step")),
+            (Kind::Trace, _) => format!("the trace {property} is not as declared"),
+            (kind, _) => format!("the {kind} {property} does not hold"),
+        }
+    }
+
+    fn render(&self, out: &mut String, colour: bool, in_full: bool) -> fmt::Result {
+        writeln!(out, "{}: {}:{}: {}", painted(self.verdict, colour), self.file, self.line, self.headline())?;
+        let example = self.counterexample.as_ref().or(self.instance.as_ref()).filter(|_| in_full);
+        if let Some(text) = self.text.as_ref().filter(|_| example.is_some()) {
+            let lines = text.split(['\r', '\n']).filter(|line| !line.is_empty());
+            *out += &indented(&lines.take(MAX_QUOTED_LINES).join("\n"), "  | ");
+        }
+        *out += &indented(self.reason.as_deref().unwrap_or_default(), "  ");
+        if let Some(example) = example {
+            writeln!(out, "{}", indented(&example.to_string(), "  "))?;
+        }
+        Ok(())
+    }
+}
+
+impl Report {
+    /// The report as the command prints it, with terminal colours if `colour`.
+    pub fn render(&self, colour: bool) -> String {
+        let mut out = String::new();
+        // Writing to a string cannot fail.
+        let _ = self.write(&mut out, colour);
+        out
+    }
+
+    fn write(&self, out: &mut String, colour: bool) -> fmt::Result {
+        self.diagnostics.iter().try_for_each(|message| writeln!(out, "{}\n", message.render(colour)))?;
+        let is_shown = |outcome: &&Outcome| outcome.verdict != Verdict::Proved || (outcome.kind == Kind::Trace && self.depth.is_none());
+        let mut examples = 0;
+        for outcome in self.obligations.iter().filter(is_shown).sorted_by_key(|outcome| outcome.verdict != Verdict::Refuted) {
+            examples += usize::from(outcome.counterexample.is_some() || outcome.instance.is_some());
+            outcome.render(out, colour, examples <= MAX_SHOWN)?;
+        }
+        if examples > MAX_SHOWN {
+            writeln!(out, "({} more not shown; pick one with `--only`, or see all with `--json`)", examples - MAX_SHOWN)?;
+        }
+        let list = |out: &mut String, title: &str, notes: &[Note]| notes.iter().try_for_each(|note| writeln!(out, "{title}: {}:{}: {}", note.file, note.line, note.text));
+        list(out, "trusted", &self.trusted)?;
+        list(out, "left out", &self.left_out)?;
+        match self.unneeded.as_deref() {
+            Some([]) => writeln!(out, "the proof needs every conjecture")?,
+            unneeded => list(out, "not needed", unneeded.unwrap_or_default())?,
+        }
+        if let Some(inferred) = self.inferred.as_ref().filter(|inferred| !inferred.is_empty()) {
+            let title = if self.verdict == Verdict::Proved { "with these invariants" } else { "lemmas proved so far" };
+            writeln!(out, "# {title}:\n{}", inferred.join("\n"))?;
+        }
+        writeln!(out, "{}: {}", self.file, self.summary(colour))
+    }
+
+    fn summary(&self, colour: bool) -> String {
+        let (verdict, total) = (painted(self.verdict, colour), self.obligations.len());
+        let tally = |verdict: Verdict| self.obligations.iter().filter(|outcome| outcome.verdict == verdict).count();
+        let scope = self.scope.as_ref().map(|scope| format!(" up to this scope ({})", scope.iter().map(|(sort, size)| format!("{sort}={size}")).join(", ")));
+        let depth = self.depth.map(|depth| format!(" for executions of up to {}", count(depth, "step"))).unwrap_or_default();
+        let part = match &self.part {
+            Some(crate::Part { shard: Some(index), shards: Some(shards), .. }) => format!("; this is only shard {index} of {shards}"),
+            Some(part) => format!("; the other {} were assumed, not checked", part.total - part.selected),
+            None => String::new(),
+        };
+        match self.verdict {
+            Verdict::Error => count(self.diagnostics.iter().filter(|message| message.severity == Severity::Error).count(), &verdict),
+            Verdict::Proved if total == 0 && self.part.is_none() => "nothing to prove".to_owned(),
+            Verdict::Proved => format!("{verdict}{}{depth} ({}{part})", scope.unwrap_or_else(|| " for every size".to_owned()), count(total, "obligation")),
+            _ => {
+                let tallies = [Verdict::Refuted, Verdict::Unknown, Verdict::Proved].into_iter().filter(|verdict| tally(*verdict) > 0);
+                let mut tallies = tallies.map(|verdict| format!("{} {verdict}", tally(verdict))).collect_vec();
+                tallies.last_mut().filter(|_| tally(Verdict::Proved) > 0).into_iter().for_each(|proved| *proved += scope.as_deref().unwrap_or_default());
+                tallies.extend((!self.left_out.is_empty()).then(|| format!("{} left out", self.left_out.len())));
+                format!("{verdict} ({}{part})", tallies.join(", "))
+            }
+        }
+    }
+}
