@@ -144,7 +144,9 @@ fn scope(text: &str) -> Result<(String, usize), String> {
 
 fn shard(text: &str) -> Result<(usize, usize), String> {
     let parsed = text.split_once('/').and_then(|(index, count)| Some((index.parse().ok()?, count.parse().ok()?)));
-    parsed.filter(|(index, count)| (1..=*count).contains(index)).ok_or_else(|| "expected K/N with K from 1 to N".to_owned())
+    parsed
+        .filter(|(index, count)| (1..=*count).contains(index))
+        .ok_or_else(|| "expected K/N with K from 1 to N".to_owned())
 }
 
 impl Loading {
@@ -156,8 +158,10 @@ impl Loading {
 
 impl Solving {
     pub fn options(&self) -> induct::Options {
-        let directory = std::env::var_os("INDUCT_CACHE_DIR").map(PathBuf::from).or_else(|| Some(dirs::cache_dir()?.join("induct")));
-        let options = directory.filter(|_| !self.no_cache).into_iter().fold(induct::Options::new(), induct::Options::cache);
+        let directory =
+            std::env::var_os("INDUCT_CACHE_DIR").map(PathBuf::from).or_else(|| Some(dirs::cache_dir()?.join("induct")));
+        let options =
+            directory.filter(|_| !self.no_cache).into_iter().fold(induct::Options::new(), induct::Options::cache);
         let options = self.timeout.into_iter().fold(options, induct::Options::timeout);
         self.jobs.into_iter().map(usize::from).fold(options, induct::Options::jobs).seed(self.seed)
     }

@@ -16,9 +16,12 @@ pub fn run(command: Command) -> u8 {
     let verdict = match command {
         Command::Check(args) => check(&args, &mut console),
         Command::Bmc { file, depth, common } => {
-            Ok(report_on(&file, &common, &common.options(), &mut console, |model, options| model.bmc(depth, options)).verdict)
+            Ok(report_on(&file, &common, &common.options(), &mut console, |model, options| model.bmc(depth, options))
+                .verdict)
         }
-        Command::Trace { file, common } => Ok(report_on(&file, &common, &common.options(), &mut console, Model::traces).verdict),
+        Command::Trace { file, common } => {
+            Ok(report_on(&file, &common, &common.options(), &mut console, Model::traces).verdict)
+        }
         Command::Export { file, smt2, loading } => export(&file, &smt2, &loading, &mut console),
         Command::Merge { reports, json } => merge(&reports, json, &mut console),
         Command::Completions { shell } => {
@@ -37,7 +40,13 @@ pub fn run(command: Command) -> u8 {
 }
 
 /// Loads a file, runs `work` on it and prints the report.
-fn report_on(file: &Path, common: &Common, options: &Options, console: &mut Console, work: impl FnOnce(&Model, &Options) -> Report) -> Report {
+fn report_on(
+    file: &Path,
+    common: &Common,
+    options: &Options,
+    console: &mut Console,
+    work: impl FnOnce(&Model, &Options) -> Report,
+) -> Report {
     let report = match common.loading.loader().load(file) {
         Ok(model) => console.showing_progress(options, |options| work(&model, options)),
         Err(error) => Report::of_error(&file.display().to_string(), error),
@@ -89,7 +98,10 @@ fn merge(paths: &[PathBuf], json: bool, console: &mut Console) -> Result<Verdict
     let mut shards: Vec<Report> = Vec::new();
     for path in paths {
         let text = std::fs::read_to_string(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
-        let reports: Vec<Report> = serde_json::Deserializer::from_str(&text).into_iter().try_collect().map_err(|error| format!("{}: not a report: {error}", path.display()))?;
+        let reports: Vec<Report> = serde_json::Deserializer::from_str(&text)
+            .into_iter()
+            .try_collect()
+            .map_err(|error| format!("{}: not a report: {error}", path.display()))?;
         if reports.is_empty() {
             return Err(format!("{} is empty; did its shard finish?", path.display()));
         }

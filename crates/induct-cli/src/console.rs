@@ -25,7 +25,9 @@ impl Console {
         let colour = !is_set("NO_COLOR") && (is_set("CLICOLOR_FORCE") || std::io::stdout().is_terminal());
         let current = Arc::new(Mutex::new(Cancel::new()));
         let interrupted = current.clone();
-        if let Err(error) = ctrlc::set_handler(move || interrupted.lock().unwrap_or_else(PoisonError::into_inner).cancel()) {
+        if let Err(error) =
+            ctrlc::set_handler(move || interrupted.lock().unwrap_or_else(PoisonError::into_inner).cancel())
+        {
             log::info!("Ctrl-C will end the process at once: {error}");
         }
         Self { colour, current, has_failed: false, is_closed: false }
@@ -77,8 +79,16 @@ impl Console {
         let (bar, start) = (ProgressBar::hidden(), Instant::now());
         let shown = bar.clone();
         let result = work(&options.progress(move |progress| {
-            let template = if progress.total.is_some() { "{spinner} {elapsed} [{bar:24}] {pos}/{len} {wide_msg}" } else { "{spinner} {elapsed} {wide_msg}" };
-            shown.set_style(ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_spinner()).progress_chars("=> "));
+            let template = if progress.total.is_some() {
+                "{spinner} {elapsed} [{bar:24}] {pos}/{len} {wide_msg}"
+            } else {
+                "{spinner} {elapsed} {wide_msg}"
+            };
+            shown.set_style(
+                ProgressStyle::with_template(template)
+                    .unwrap_or_else(|_| ProgressStyle::default_spinner())
+                    .progress_chars("=> "),
+            );
             shown.set_length(progress.total.unwrap_or(0) as u64);
             shown.set_position(progress.done as u64);
             shown.set_message(progress.message.clone());

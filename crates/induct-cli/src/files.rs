@@ -18,7 +18,18 @@ pub fn is_same(one: &Path, other: &Path) -> bool {
 /// A name for a file that keeps only plain characters, so that no obligation's name can lead out of a directory.
 pub fn plain_name(text: &str) -> String {
     const MAX_LENGTH: usize = 120;
-    text.chars().take(MAX_LENGTH).map(|c| if c == '/' { '-' } else if c.is_ascii_alphanumeric() { c } else { '_' }).collect()
+    text.chars()
+        .take(MAX_LENGTH)
+        .map(|c| {
+            if c == '/' {
+                '-'
+            } else if c.is_ascii_alphanumeric() {
+                c
+            } else {
+                '_'
+            }
+        })
+        .collect()
 }
 
 /// How some files looked at one moment.

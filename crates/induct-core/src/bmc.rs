@@ -48,7 +48,8 @@ fn queries(system: &Arc<System>, facts: &[Fact], assertions: bool, steps: usize)
         let placed = if steps == 0 { unrolling.begin_init() } else { unrolling.begin_step(action) };
         let context = unrolling.finish();
         for (index, assertion) in placed.assertions.iter().enumerate() {
-            let fact = Fact { name: assertion.name.clone(), span: assertion.span.clone(), formula: assertion.claim.clone() };
+            let fact =
+                Fact { name: assertion.name.clone(), span: assertion.span.clone(), formula: assertion.claim.clone() };
             all.push((assertion_query(&context, &placed, index), Some(fact)));
         }
     }
@@ -60,9 +61,18 @@ fn queries(system: &Arc<System>, facts: &[Fact], assertions: bool, steps: usize)
 }
 
 /// Looks for an execution of at most `depth` steps that breaks one of `facts`, or if `assertions` an assertion.
-pub fn bounded_check(system: &Arc<System>, facts: &[Fact], assertions: bool, depth: usize, options: &Options, stop: &Stop) -> Bounded {
+pub fn bounded_check(
+    system: &Arc<System>,
+    facts: &[Fact],
+    assertions: bool,
+    depth: usize,
+    options: &Options,
+    stop: &Stop,
+) -> Bounded {
     let (system, facts, options, limit) = (system.clone(), facts.to_vec(), options.clone(), stop.clone());
-    let search = move || Search { system: &system, facts: &facts, assertions, options: &options, levels: Vec::new() }.run(depth, &limit);
+    let search = move || {
+        Search { system: &system, facts: &facts, assertions, options: &options, levels: Vec::new() }.run(depth, &limit)
+    };
     stop.supervise(search).unwrap_or_else(|| Bounded::Unknown { safe_below: 0, reason: stop.reason() })
 }
 
@@ -108,7 +118,11 @@ impl Search<'_> {
                 best = self.look_deeper(safe_below..limit(&best), &stop.within(2 * budget)).or(best);
             }
             rounds_since_found += usize::from(best.is_some());
-            if safe_below >= limit(&best) || stop.is_due() || rounds_since_found > 2 || budget > 4 * stop.remaining() + Duration::from_secs(3600) {
+            if safe_below >= limit(&best)
+                || stop.is_due()
+                || rounds_since_found > 2
+                || budget > 4 * stop.remaining() + Duration::from_secs(3600)
+            {
                 break;
             }
             budget *= 2;
@@ -138,7 +152,8 @@ impl Search<'_> {
     /// Tries every length at one size before any at the next.
     fn look_deeper(&mut self, lengths: std::ops::Range<usize>, turn: &Stop) -> Option<Violation> {
         let options = self.options;
-        for (extra, steps) in (0..refute::MAX_EXTRA_ELEMENTS).cartesian_product(lengths).take_while(|_| !turn.is_due()) {
+        for (extra, steps) in (0..refute::MAX_EXTRA_ELEMENTS).cartesian_product(lengths).take_while(|_| !turn.is_due())
+        {
             for (query, fact, next) in self.level(steps).iter_mut().filter(|(.., next)| *next == Some(extra)) {
                 match refute::by_search(query, options, extra..=extra, turn) {
                     Ok(execution) => return Some((steps, fact.clone(), execution)),
@@ -150,9 +165,12 @@ impl Search<'_> {
     }
 
     fn broken(&self, (steps, assertion, execution): Violation, safe_below: usize) -> Bounded {
-        let is_loose = |name: &String| self.system.actions.iter().any(|action| action.abstracted && action.name == *name);
+        let is_loose =
+            |name: &String| self.system.actions.iter().any(|action| action.abstracted && action.name == *name);
         if self.system.init.abstracted || execution.steps.iter().filter_map(|step| step.action.as_ref()).any(is_loose) {
-            let reason = format!("an execution of {steps} steps breaks a property, but only if a loop does all that its invariant allows");
+            let reason = format!(
+                "an execution of {steps} steps breaks a property, but only if a loop does all that its invariant allows"
+            );
             return Bounded::Unknown { safe_below, reason };
         }
         let fails = |fact: &&Fact| {
@@ -160,8 +178,13 @@ impl Search<'_> {
             execution.structures.last().is_some_and(|last| holds(last) == Ok(false))
         };
         let kind = if assertion.is_some() { Kind::Assertion } else { Kind::Trace };
-        let undecided = |fact: &&Fact| execution.structures.last().is_some_and(|last| induct_logic::Evaluator::new(last, &self.system.definitions).holds(&fact.formula).is_err());
-        match assertion.or_else(|| self.facts.iter().find(fails).or_else(|| self.facts.iter().find(undecided)).cloned()) {
+        let undecided = |fact: &&Fact| {
+            execution.structures.last().is_some_and(|last| {
+                induct_logic::Evaluator::new(last, &self.system.definitions).holds(&fact.formula).is_err()
+            })
+        };
+        match assertion.or_else(|| self.facts.iter().find(fails).or_else(|| self.facts.iter().find(undecided)).cloned())
+        {
             Some(fact) => Bounded::Broken { kind, fact, execution, shortest: safe_below >= steps },
             None => Bounded::Unknown { safe_below, reason: "the execution could not be replayed".to_owned() },
         }

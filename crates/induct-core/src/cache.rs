@@ -67,7 +67,9 @@ impl Cache {
 
     /// A file is a checksum over the key and the rest, and then each proof's hypotheses followed by a row of zeros.
     fn read(&self, key: &Digest) -> Option<Vec<Vec<Digest>>> {
-        let path = self.path(key).filter(|path| path.metadata().is_ok_and(|file| file.is_file() && file.len() <= MAX_ENTRY_BYTES))?;
+        let path = self
+            .path(key)
+            .filter(|path| path.metadata().is_ok_and(|file| file.is_file() && file.len() <= MAX_ENTRY_BYTES))?;
         let bytes = std::fs::read(path).ok()?;
         let (checksum, body) = bytes.split_first_chunk::<32>()?;
         let is_intact = Sha256::new().chain_update(key).chain_update(body).finalize()[..] == checksum[..];
@@ -86,14 +88,16 @@ impl Cache {
 
     pub(crate) fn has(&self, problem: &Problem, scope: &Scope) -> bool {
         let proofs = self.proofs(&self.key(problem, scope));
-        let given: FxHashSet<Digest> = problem.hypotheses().filter(|_| !proofs.is_empty()).map(|hypothesis| self.digest(hypothesis)).collect();
+        let given: FxHashSet<Digest> =
+            problem.hypotheses().filter(|_| !proofs.is_empty()).map(|hypothesis| self.digest(hypothesis)).collect();
         proofs.iter().any(|proof| proof.iter().all(|hypothesis| given.contains(hypothesis)))
     }
 
     /// Records that the goal follows from the hypotheses at `used`, or from all of them.
     pub(crate) fn add(&self, problem: &Problem, used: Option<&[usize]>, scope: &Scope) {
         let key = self.key(problem, scope);
-        let hypotheses = problem.hypotheses().enumerate().filter(|(position, _)| used.is_none_or(|used| used.contains(position)));
+        let hypotheses =
+            problem.hypotheses().enumerate().filter(|(position, _)| used.is_none_or(|used| used.contains(position)));
         let mut proofs = self.proofs(&key);
         proofs.insert(0, hypotheses.map(|(_, hypothesis)| self.digest(hypothesis)).collect());
         proofs.truncate(PROOFS_PER_GOAL);

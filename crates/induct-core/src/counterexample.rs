@@ -102,7 +102,9 @@ pub struct PathEntry {
 impl State {
     /// Whether a relation holds of `args`.
     pub fn holds(&self, relation: &str, args: &[&str]) -> bool {
-        self.symbols.get(relation).is_some_and(|meaning| meaning.is_relation() && meaning.rows.iter().any(|row| row == args))
+        self.symbols
+            .get(relation)
+            .is_some_and(|meaning| meaning.is_relation() && meaning.rows.iter().any(|row| row == args))
     }
 
     /// The value of a function or constant at `args`.
@@ -114,12 +116,20 @@ impl State {
     /// A state of named numbers.
     #[doc(hidden)]
     pub fn of_numbers(numbers: impl IntoIterator<Item = (String, Value)>) -> Self {
-        let constant = |value: Value| Interpretation { sort: "nat".to_owned(), rows: vec![vec![value.to_string()]], ..Interpretation::default() };
+        let constant = |value: Value| Interpretation {
+            sort: "nat".to_owned(),
+            rows: vec![vec![value.to_string()]],
+            ..Interpretation::default()
+        };
         Self { symbols: numbers.into_iter().map(|(name, value)| (name, constant(value))).collect() }
     }
 
     fn of<'s>(structure: &Structure, symbols: impl Iterator<Item = &'s Symbol>) -> Self {
-        Self { symbols: symbols.map(|symbol| (symbol.name().replace('#', ":"), Interpretation::of(structure, symbol))).collect() }
+        Self {
+            symbols: symbols
+                .map(|symbol| (symbol.name().replace('#', ":"), Interpretation::of(structure, symbol)))
+                .collect(),
+        }
     }
 }
 
@@ -140,7 +150,12 @@ impl Interpretation {
             elements: order.into_iter().map(|element| symbol.domain()[0].show(element)).collect(),
             ring: symbol.domain().len() == 3,
         });
-        Self { domain: symbol.domain().iter().map(Sort::to_string).collect(), sort: symbol.sort().to_string(), rows, sequence }
+        Self {
+            domain: symbol.domain().iter().map(Sort::to_string).collect(),
+            sort: symbol.sort().to_string(),
+            rows,
+            sequence,
+        }
     }
 }
 
@@ -148,13 +163,18 @@ impl Interpretation {
 fn arrangement(structure: &Structure, symbol: &Symbol) -> Option<Vec<Value>> {
     let (sort, arity) = (symbol.domain().first()?, symbol.domain().len());
     let size = structure.size(sort);
-    let is_candidate = !symbol.is_mutable() && symbol.sort().is_bool() && sort.is_uninterpreted() && symbol.domain().iter().all_equal();
+    let is_candidate = !symbol.is_mutable()
+        && symbol.sort().is_bool()
+        && sort.is_uninterpreted()
+        && symbol.domain().iter().all_equal();
     if !is_candidate || !(2..=3).contains(&arity) || size < arity || size > 40 {
         return None;
     }
     let holds = |args: &[Value]| structure.get(symbol, args) == Some(1);
     let elements = || 0..size as Value;
-    let precedes = |low: Value, high: Value| low != high && if arity == 2 { holds(&[low, high]) } else { low == 0 || (high != 0 && holds(&[0, low, high])) };
+    let precedes = |low: Value, high: Value| {
+        low != high && if arity == 2 { holds(&[low, high]) } else { low == 0 || (high != 0 && holds(&[0, low, high])) }
+    };
     let order = elements().sorted_by_key(|high| elements().filter(|low| precedes(*low, *high)).count()).collect_vec();
     let agrees = |args: Vec<Value>| {
         let place = args.iter().map(|arg| order.iter().position(|element| element == arg)).collect_vec();
@@ -162,7 +182,10 @@ fn arrangement(structure: &Structure, symbol: &Symbol) -> Option<Vec<Value>> {
             [low, high] if low == high => holds(&args) == holds(&[0, 0]),
             [low, high] => holds(&args) == (low < high),
             // Theories of rings differ on triples with a repeat, so there only agreement among themselves is asked for.
-            [first, middle, last] if place.iter().all_unique() => holds(&args) == ([first < middle, middle < last, last < first].iter().filter(|rises| **rises).count() == 2),
+            [first, middle, last] if place.iter().all_unique() => {
+                holds(&args)
+                    == ([first < middle, middle < last, last < first].iter().filter(|rises| **rises).count() == 2)
+            }
             _ => holds(&args) == holds(&args.iter().map(|arg| Value::from(*arg != args[0])).collect_vec()),
         }
     };
@@ -171,14 +194,22 @@ fn arrangement(structure: &Structure, symbol: &Symbol) -> Option<Vec<Value>> {
 
 /// Renumbers the elements of each sort that is ordered, so that `round0` comes before `round1`.
 fn in_order<'s>(mut structure: Structure, symbols: impl Iterator<Item = &'s Symbol>) -> Structure {
-    let orders = symbols.filter_map(|symbol| Some((symbol.domain().first()?.clone(), arrangement(&structure, symbol)?)));
+    let orders =
+        symbols.filter_map(|symbol| Some((symbol.domain().first()?.clone(), arrangement(&structure, symbol)?)));
     let orders = orders.unique_by(|(sort, _)| sort.clone()).collect_vec();
     let renumber = |sort: &Sort, value: Value| {
         let order = orders.iter().find(|(ordered, _)| ordered == sort).map(|(_, order)| order);
-        order.and_then(|order| order.iter().position(|element| *element == value)).map_or(value, |position| position as Value)
+        order
+            .and_then(|order| order.iter().position(|element| *element == value))
+            .map_or(value, |position| position as Value)
     };
     for (symbol, table) in &mut structure.tables {
-        let row = |(args, value): (&Vec<Value>, &Value)| (symbol.domain().iter().zip(args).map(|(sort, arg)| renumber(sort, *arg)).collect(), renumber(symbol.sort(), *value));
+        let row = |(args, value): (&Vec<Value>, &Value)| {
+            (
+                symbol.domain().iter().zip(args).map(|(sort, arg)| renumber(sort, *arg)).collect(),
+                renumber(symbol.sort(), *value),
+            )
+        };
         table.rows = table.rows.iter().map(row).collect();
     }
     structure
@@ -202,8 +233,16 @@ impl Counterexample {
         let ordered = in_order(completed(model.clone(), query), system.visible_symbols());
         let model = if confirmed && query.is_refuted_by(&ordered) == Ok(true) { ordered } else { model };
         let mut evaluator = Evaluator::new(&model, &context.definitions);
-        let used: BTreeSet<&str> = system.symbols.iter().flat_map(|symbol| symbol.domain().iter().chain([symbol.sort()])).map(Sort::name).collect();
-        let sorts = system.sorts.iter().filter(|sort| sort.is_uninterpreted() && (system.name.is_none() || used.contains(sort.name())));
+        let used: BTreeSet<&str> = system
+            .symbols
+            .iter()
+            .flat_map(|symbol| symbol.domain().iter().chain([symbol.sort()]))
+            .map(Sort::name)
+            .collect();
+        let sorts = system
+            .sorts
+            .iter()
+            .filter(|sort| sort.is_uninterpreted() && (system.name.is_none() || used.contains(sort.name())));
         let sizes = sorts.chain(model.sizes.keys()).map(|sort| (sort.clone(), model.size(sort))).collect();
         let empty = Structure { sizes, ..Structure::default() };
         let mut structures = Vec::new();
@@ -212,9 +251,13 @@ impl Counterexample {
         for time in (*context.states.start()).min(last)..=last {
             let mut structure = empty.clone();
             for symbol in system.symbols.iter().filter(|symbol| !system.hidden.contains(*symbol)) {
-                structure.tables.entry(symbol.clone()).or_default().partial = symbol.domain().iter().any(|sort| model.values(sort).is_none());
+                structure.tables.entry(symbol.clone()).or_default().partial =
+                    symbol.domain().iter().any(|sort| model.values(sort).is_none());
                 for args in model.arguments(symbol).take(MAX_ROWS) {
-                    evaluator.apply(&symbol.at(time), args.clone()).into_iter().for_each(|value| structure.set(symbol, args.clone(), value));
+                    evaluator
+                        .apply(&symbol.at(time), args.clone())
+                        .into_iter()
+                        .for_each(|value| structure.set(symbol, args.clone(), value));
                 }
             }
             structures.push(structure);
@@ -222,17 +265,26 @@ impl Counterexample {
         let in_init = context.initial.as_ref().filter(|_| last == 0);
         let mut steps = in_init.map(|init| step(&mut evaluator, init, init, query.cut_short)).into_iter().collect_vec();
         for (index, choices) in context.steps.iter().enumerate() {
-            let taken = choices.iter().find(|choice| evaluator.holds(&choice.taken) == Ok(true)).map(|choice| &choice.action);
+            let taken =
+                choices.iter().find(|choice| evaluator.holds(&choice.taken) == Ok(true)).map(|choice| &choice.action);
             let declared = taken.and_then(|taken| system.actions.iter().find(|action| action.name == taken.name));
             let cut_short = query.cut_short.filter(|_| index + 1 == context.steps.len());
-            steps.push(taken.zip(declared).map(|(taken, declared)| step(&mut evaluator, taken, declared, cut_short)).unwrap_or_default());
+            steps.push(
+                taken
+                    .zip(declared)
+                    .map(|(taken, declared)| step(&mut evaluator, taken, declared, cut_short))
+                    .unwrap_or_default(),
+            );
         }
         let mut witness = IndexMap::new();
         blame(&mut evaluator, &query.goal, &mut witness);
         Self {
             sizes: empty.sizes.iter().map(|(sort, size)| (sort.to_string(), *size)).collect(),
             fixed: State::of(&structures[0], system.visible_symbols().filter(|symbol| !symbol.is_mutable())),
-            states: structures.iter().map(|structure| State::of(structure, system.visible_symbols().filter(|symbol| symbol.is_mutable()))).collect(),
+            states: structures
+                .iter()
+                .map(|structure| State::of(structure, system.visible_symbols().filter(|symbol| symbol.is_mutable())))
+                .collect(),
             steps,
             initial: context.initial.is_some() && in_init.is_none(),
             loop_start: None,
@@ -245,7 +297,13 @@ impl Counterexample {
 
     /// A run that was not read from a query.
     #[doc(hidden)]
-    pub fn of_run(fixed: State, states: Vec<State>, steps: Vec<Step>, loop_start: Option<usize>, minimal: bool) -> Self {
+    pub fn of_run(
+        fixed: State,
+        states: Vec<State>,
+        steps: Vec<Step>,
+        loop_start: Option<usize>,
+        minimal: bool,
+    ) -> Self {
         Self { fixed, states, steps, loop_start, initial: true, confirmed: true, minimal, ..Self::default() }
     }
 }
@@ -262,13 +320,23 @@ fn shown(evaluator: &mut Evaluator, term: &Term) -> String {
 }
 
 fn step(evaluator: &mut Evaluator, placed: &Action, declared: &Action, cut_short: Option<usize>) -> Step {
-    let arguments = declared.params.iter().zip(&placed.params).map(|(name, param)| (name.user_name().to_owned(), shown(evaluator, &param.of(&[]))));
+    let arguments = declared
+        .params
+        .iter()
+        .zip(&placed.params)
+        .map(|(name, param)| (name.user_name().to_owned(), shown(evaluator, &param.of(&[]))));
     let (arguments, mut path) = (arguments.collect(), Vec::new());
     for point in placed.waypoints.iter().take(cut_short.unwrap_or(usize::MAX)) {
         if evaluator.holds(&point.reached) == Ok(true) {
-            let values = point.values.iter().map(|(name, value)| format!("{name} = {}", shown(evaluator, value))).join(", ");
+            let values =
+                point.values.iter().map(|(name, value)| format!("{name} = {}", shown(evaluator, value))).join(", ");
             let text = if values.is_empty() { point.label.clone() } else { format!("{} ({values})", point.label) };
-            path.push(PathEntry { file: point.span.file().to_owned(), line: point.span.line(), depth: point.depth, text });
+            path.push(PathEntry {
+                file: point.span.file().to_owned(),
+                line: point.span.line(),
+                depth: point.depth,
+                text,
+            });
         }
     }
     Step { action: Some(declared.name.clone()), arguments, path }

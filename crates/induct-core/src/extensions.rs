@@ -45,7 +45,11 @@ impl Closure {
         let is_function = Term::forall(&vars, both(self.step(&a, &b), self.step(&a, &c)).implies(&b.equals(&c)));
         let of_functions = Term::and([
             both(self.step(&a, &b), self.reaches(&a, &c)).implies(&Term::or([b.equals(&c), self.reaches(&b, &c)])),
-            both(self.reaches(&a, &b), self.reaches(&a, &c)).implies(&Term::or([b.equals(&c), self.reaches(&b, &c), self.reaches(&c, &b)])),
+            both(self.reaches(&a, &b), self.reaches(&a, &c)).implies(&Term::or([
+                b.equals(&c),
+                self.reaches(&b, &c),
+                self.reaches(&c, &b),
+            ])),
             both(self.reaches(&a, &a), self.reaches(&a, &b)).implies(&self.reaches(&b, &a)),
         ]);
         vec![
@@ -59,13 +63,22 @@ impl Closure {
     fn exact_lemmas(&self, size: usize) -> Vec<Term> {
         let ((_, [a, b, _]), sort) = (self.nodes(), self.vars[0].sort());
         let stage = |index: usize| Closure {
-            relation: if index == size { self.relation.clone() } else { self.relation.renamed(format!("{}#{index}", self.relation.name()), SymbolKind::Rigid) },
+            relation: if index == size {
+                self.relation.clone()
+            } else {
+                self.relation.renamed(format!("{}#{index}", self.relation.name()), SymbolKind::Rigid)
+            },
             params: self.params.clone(),
             vars: self.vars.clone(),
             step: self.step.clone(),
         };
-        let elements = (0..size).map(|index| Symbol::new(format!("{sort}#element{index}"), SymbolKind::Rigid, Vec::new(), sort.clone()).of(&[]));
-        let mut lemmas = vec![stage(0).reaches(&a, &b).equals(&self.step(&a, &b)), Term::or(elements.clone().map(|element| a.equals(&element)))];
+        let elements = (0..size).map(|index| {
+            Symbol::new(format!("{sort}#element{index}"), SymbolKind::Rigid, Vec::new(), sort.clone()).of(&[])
+        });
+        let mut lemmas = vec![
+            stage(0).reaches(&a, &b).equals(&self.step(&a, &b)),
+            Term::or(elements.clone().map(|element| a.equals(&element))),
+        ];
         for (index, via) in elements.enumerate() {
             let before = stage(index);
             let through = Term::and([before.reaches(&a, &via), before.reaches(&via, &b)]);
@@ -89,11 +102,22 @@ impl<'s> Abstraction<'s> {
     pub fn of(constraints: impl IntoIterator<Item = Term>, scope: &'s Scope) -> Vec<Term> {
         let mut abstraction = Self { scope, known: OrderedMap::default(), closures: Vec::new(), lemmas: Vec::new() };
         let mut skolemizer = Skolemizer::new("witness");
-        let mut formulas = constraints.into_iter().map(|constraint| skolemizer.skolemize(&abstraction.replace(&constraint))).collect_vec();
+        let mut formulas = constraints
+            .into_iter()
+            .map(|constraint| skolemizer.skolemize(&abstraction.replace(&constraint)))
+            .collect_vec();
         let mut ground = Vec::new();
-        formulas.iter().for_each(|formula| formula.visit(&mut |term| ground.extend(term.free_vars().is_empty().then(|| term.clone()))));
+        formulas.iter().for_each(|formula| {
+            formula.visit(&mut |term| ground.extend(term.free_vars().is_empty().then(|| term.clone())))
+        });
         for closure in &abstraction.closures {
-            formulas.extend(ground.iter().filter(|atom| atom.head() == Some(&closure.relation)).unique().map(|atom| closure.unfolding(atom)));
+            formulas.extend(
+                ground
+                    .iter()
+                    .filter(|atom| atom.head() == Some(&closure.relation))
+                    .unique()
+                    .map(|atom| closure.unfolding(atom)),
+            );
         }
         for pair in abstraction.closures.iter().filter(|closure| closure.params.is_empty()).permutations(2) {
             let (inner, outer, (_, [a, b, _])) = (pair[0], pair[1], pair[0].nodes());
@@ -117,12 +141,18 @@ impl<'s> Abstraction<'s> {
         let term = term.map_args(|arg| self.replace(arg));
         let (open, ends) = match (term.op(), term.args()) {
             (Op::Closure(vars), [step, ends @ ..]) => {
-                let open = ["#from", "#to"].map(|name| Symbol::new(name, SymbolKind::Rigid, Vec::new(), vars[0].sort().clone()).of(&[]));
+                let open = ["#from", "#to"]
+                    .map(|name| Symbol::new(name, SymbolKind::Rigid, Vec::new(), vars[0].sort().clone()).of(&[]));
                 (Term::closure(vars.clone(), step.clone(), open[0].clone(), open[1].clone()), ends)
             }
             (Op::Fewer(var), [smaller, larger]) => match self.bound(var.sort()) {
                 Some(size) => {
-                    let parts = |count| Term::and([Term::at_least(count, var, larger.clone()), Term::at_least(count, var, smaller.clone()).negated()]);
+                    let parts = |count| {
+                        Term::and([
+                            Term::at_least(count, var, larger.clone()),
+                            Term::at_least(count, var, smaller.clone()).negated(),
+                        ])
+                    };
                     return Term::or((1..=size as u32).map(parts));
                 }
                 None => (term.clone(), &[][..]),
@@ -145,12 +175,15 @@ impl<'s> Abstraction<'s> {
         match (open.op(), open.args()) {
             (Op::Closure(vars), [step, ..]) => {
                 let closure = Closure { relation, params, vars: vars.clone(), step: step.clone() };
-                self.lemmas.extend(self.bound(vars[0].sort()).map(|size| closure.exact_lemmas(size)).unwrap_or_default());
+                self.lemmas
+                    .extend(self.bound(vars[0].sort()).map(|size| closure.exact_lemmas(size)).unwrap_or_default());
                 self.lemmas.extend(closure.lemmas());
                 self.closures.push(closure);
             }
             (Op::Fewer(var), [smaller, larger]) => {
-                let only = |count, one: &Term, other: &Term| Term::at_least(count, var, Term::and([one.clone(), other.negated()]));
+                let only = |count, one: &Term, other: &Term| {
+                    Term::at_least(count, var, Term::and([one.clone(), other.negated()]))
+                };
                 let (fewer, loses_some) = (relation.of(&params), only(1, smaller, larger));
                 self.lemmas.push(fewer.implies(&loses_some.ite(&only(2, larger, smaller), &only(1, larger, smaller))));
                 self.lemmas.push(Term::and([only(1, larger, smaller), loses_some.negated()]).implies(&fewer));
@@ -178,7 +211,9 @@ impl Case {
     fn split(goal: &Term, vars: &[Var], premises: &[Term], cases: &mut Vec<Case>) {
         match (goal.op(), goal.args()) {
             (Op::And, parts) => parts.iter().for_each(|part| Self::split(part, vars, premises, cases)),
-            (Op::Implies, [premise, conclusion]) => Self::split(conclusion, vars, &[premises, &premise.conjuncts()].concat(), cases),
+            (Op::Implies, [premise, conclusion]) => {
+                Self::split(conclusion, vars, &[premises, &premise.conjuncts()].concat(), cases)
+            }
             (Op::Forall(bound), [body]) => {
                 let mut all = vars.to_vec();
                 bound.iter().for_each(|var| all.push(var.avoiding(|candidate| all.contains(candidate))));
@@ -186,7 +221,8 @@ impl Case {
                 Self::split(&body, &all, premises, cases);
             }
             _ => {
-                let (closed, open): (Vec<_>, Vec<_>) = premises.iter().cloned().partition(|premise| premise.free_vars().is_empty());
+                let (closed, open): (Vec<_>, Vec<_>) =
+                    premises.iter().cloned().partition(|premise| premise.free_vars().is_empty());
                 let claim = Term::and(open).implies(goal);
                 cases.push(Case { premises: closed, vars: claim.free_vars().to_vec(), claim });
             }
@@ -198,8 +234,13 @@ impl Case {
     pub fn variants(&self, system: &System, constants: &[Term]) -> Vec<Term> {
         let mut goals = vec![self.claim.closed()];
         for var in self.vars.iter().filter(|var| var.sort().is_finite()) {
-            let on_sort = |symbol: &&Symbol| symbol.sort().is_bool() && symbol.domain().iter().all(|sort| sort == var.sort());
-            for relation in system.visible_symbols().filter(on_sort).filter(|symbol| !symbol.is_mutable() && system.definition(symbol).is_none()) {
+            let on_sort =
+                |symbol: &&Symbol| symbol.sort().is_bool() && symbol.domain().iter().all(|sort| sort == var.sort());
+            for relation in system
+                .visible_symbols()
+                .filter(on_sort)
+                .filter(|symbol| !symbol.is_mutable() && system.definition(symbol).is_none())
+            {
                 let others = self.vars.iter().filter(|other| *other != var).map(Term::var);
                 let anchors = others.chain(constants.iter().cloned()).filter(|anchor| anchor.sort() == var.sort());
                 for forwards in [true, false] {
@@ -210,11 +251,16 @@ impl Case {
                         Term::app(relation, args.into_iter().cloned())
                     };
                     match relation.domain().len() {
-                        2 => goals.push(self.by_induction(var, None, |low, high| Term::and([holds(vec![low, high]), low.equals(high).negated()]))),
+                        2 => goals.push(self.by_induction(var, None, |low, high| {
+                            Term::and([holds(vec![low, high]), low.equals(high).negated()])
+                        })),
                         // Cut open at the anchor, a ring is an order. Lower is nearer the anchor, which itself is highest.
                         3 => goals.extend(anchors.clone().map(|anchor| {
                             self.by_induction(var, anchor.as_var(), |low, high| {
-                                Term::and([low.equals(&anchor).negated(), Term::or([high.equals(&anchor), holds(vec![high, low, &anchor])])])
+                                Term::and([
+                                    low.equals(&anchor).negated(),
+                                    Term::or([high.equals(&anchor), holds(vec![high, low, &anchor])]),
+                                ])
                             })
                         })),
                         _ => {}
@@ -230,7 +276,8 @@ impl Case {
     fn by_induction(&self, var: &Var, anchor: Option<&Var>, below: impl Fn(&Term, &Term) -> Term) -> Term {
         let trio = ["A#", "B#", "C#"].map(|name| Var::new(name, var.sort()));
         let [a, b, c] = trio.each_ref().map(Term::var);
-        let is_order = Term::and([below(&a, &a).negated(), Term::and([below(&a, &b), below(&b, &c)]).implies(&below(&a, &c))]);
+        let is_order =
+            Term::and([below(&a, &a).negated(), Term::and([below(&a, &b), below(&b, &c)]).implies(&below(&a, &c))]);
         let varying = self.vars.iter().filter(|other| Some(*other) != anchor && *other != var).cloned().collect_vec();
         let lower = Term::forall(&varying, self.claim.substitute(&[(var.clone(), a.clone())]));
         let hypothesis = Term::forall(&trio, below(&a, &Term::var(var)).implies(&lower));

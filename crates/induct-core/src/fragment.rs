@@ -13,10 +13,17 @@ pub fn fragment_warnings(obligations: &[Obligation], stop: &Stop) -> Vec<Diagnos
     for group in obligations.chunk_by(|one, other| Arc::ptr_eq(&one.query.context, &other.query.context)) {
         let context = &group[0].query.context;
         let mut shared = SortGraph::default();
-        context.hypotheses.iter().for_each(|hypothesis| shared.add(&context.substituted(&hypothesis.formula), &hypothesis.span));
+        context
+            .hypotheses
+            .iter()
+            .for_each(|hypothesis| shared.add(&context.substituted(&hypothesis.formula), &hypothesis.span));
         for obligation in group.iter().take_while(|_| !stop.is_due()) {
             let (mut graph, goal) = (shared.clone(), obligation.query.problem().goal);
-            obligation.query.extra.iter().for_each(|hypothesis| graph.add(&context.substituted(&hypothesis.formula), &hypothesis.span));
+            obligation
+                .query
+                .extra
+                .iter()
+                .for_each(|hypothesis| graph.add(&context.substituted(&hypothesis.formula), &hypothesis.span));
             graph.add(&goal.negated(), &obligation.span);
             let Some(cycle) = graph.cycle().filter(|_| goal.as_bool() != Some(true)) else { continue };
             let sorts = cycle.iter().map(|edge| edge.from.to_string()).sorted().collect_vec();
@@ -30,13 +37,18 @@ pub fn fragment_warnings(obligations: &[Obligation], stop: &Stop) -> Vec<Diagnos
 
 fn warning(obligation: &Obligation, cycle: &[&Edge<Span>], system: &System) -> Diagnostic {
     let sorts = cycle.iter().chain(&cycle[..1]).map(|edge| &edge.from).join(" -> ");
-    let message = format!("{} is outside the decidable fragment, because of the cycle {sorts}; trying anyway", obligation.name);
+    let message =
+        format!("{} is outside the decidable fragment, because of the cycle {sorts}; trying anyway", obligation.name);
     let mut warning = Diagnostic::warning(&obligation.span, message);
     for Edge { from, to, cause, place } in cycle {
         let name = |var: &induct_logic::Var| var.name().split('#').next().unwrap_or_default().to_owned();
         let how = match cause {
-            Cause::Function(symbol, var) => format!("`{}` is applied to the universal `{}`", symbol.user_name(), name(var)),
-            Cause::Alternation(universal, existential) => format!("for all `{}` there exists `{}`", name(universal), name(existential)),
+            Cause::Function(symbol, var) => {
+                format!("`{}` is applied to the universal `{}`", symbol.user_name(), name(var))
+            }
+            Cause::Alternation(universal, existential) => {
+                format!("for all `{}` there exists `{}`", name(universal), name(existential))
+            }
             Cause::Arithmetic(var) => format!("arithmetic on the universal `{}`", name(var)),
         };
         warning = warning.note(place, format!("{from} -> {to}: {how}"));

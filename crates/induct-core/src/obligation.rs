@@ -56,8 +56,24 @@ pub struct Obligation {
 
 impl Obligation {
     fn new(kind: Kind, property: &str, span: &Span, action: Option<&str>, query: Query) -> Self {
-        let name = query.context.system.name.as_deref().into_iter().chain([&*kind.to_string(), property]).chain(action).join("/");
-        Self { name, kind, property: property.to_owned(), action: action.map(str::to_owned), span: span.clone(), query, wants_model: false }
+        let name = query
+            .context
+            .system
+            .name
+            .as_deref()
+            .into_iter()
+            .chain([&*kind.to_string(), property])
+            .chain(action)
+            .join("/");
+        Self {
+            name,
+            kind,
+            property: property.to_owned(),
+            action: action.map(str::to_owned),
+            span: span.clone(),
+            query,
+            wants_model: false,
+        }
     }
 
     /// A standalone SMT-LIB script that is `unsat` if the query is valid.
@@ -70,7 +86,8 @@ impl Obligation {
 impl fmt::Display for Obligation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "obligation {}", self.name)?;
-        let mut used: OrderedSet<Symbol> = self.query.constraints().flat_map(|constraint| constraint.symbols()).collect();
+        let mut used: OrderedSet<Symbol> =
+            self.query.constraints().flat_map(|constraint| constraint.symbols()).collect();
         let mut definitions = Vec::new();
         for definition in self.query.context.definitions.iter().rev() {
             if used.contains(&definition.symbol) {
@@ -79,7 +96,9 @@ impl fmt::Display for Obligation {
             }
         }
         definitions.iter().rev().try_for_each(|definition| writeln!(f, "  let {definition}"))?;
-        self.query.hypotheses().try_for_each(|Hypothesis { label, formula, .. }| writeln!(f, "  assume [{label}] {formula}"))?;
+        self.query
+            .hypotheses()
+            .try_for_each(|Hypothesis { label, formula, .. }| writeln!(f, "  assume [{label}] {formula}"))?;
         if self.wants_model { writeln!(f, "  find a model") } else { writeln!(f, "  prove {}", self.query.goal) }
     }
 }
@@ -99,7 +118,9 @@ pub fn obligations(system: &Arc<System>) -> Vec<Obligation> {
 
 /// The system's `sat` and `unsat` trace queries.
 pub fn trace_obligations(system: &Arc<System>) -> Vec<Obligation> {
-    numbered(system.traces.iter().filter(|trace| !trace.is_theorem).map(|trace| trace_obligation(system, trace)).collect())
+    numbered(
+        system.traces.iter().filter(|trace| !trace.is_theorem).map(|trace| trace_obligation(system, trace)).collect(),
+    )
 }
 
 fn numbered(mut all: Vec<Obligation>) -> Vec<Obligation> {
@@ -120,7 +141,9 @@ fn labelled(system: &System, property: &Property) -> String {
 }
 
 fn assume_all<'s>(unrolling: &mut Unrolling, system: &System, properties: impl IntoIterator<Item = &'s Property>) {
-    properties.into_iter().for_each(|property| unrolling.assume(labelled(system, property), &property.fact.span, &property.fact.formula));
+    properties
+        .into_iter()
+        .for_each(|property| unrolling.assume(labelled(system, property), &property.fact.span, &property.fact.formula));
 }
 
 /// The properties that `names` stand for.
@@ -134,7 +157,10 @@ pub(crate) fn lemmas(system: &System) -> impl Iterator<Item = &Property> {
 }
 
 /// The invariants in `layers` that the induction may assume.
-pub(crate) fn conjectures(system: &System, layers: impl std::ops::RangeBounds<usize>) -> impl Iterator<Item = &Property> {
+pub(crate) fn conjectures(
+    system: &System,
+    layers: impl std::ops::RangeBounds<usize>,
+) -> impl Iterator<Item = &Property> {
     let within = system.invariants.iter().filter(move |invariant| layers.contains(&invariant.layer));
     within.map(|invariant| &invariant.property).filter(|property| property.ambient)
 }
@@ -156,7 +182,8 @@ fn theorems(system: &Arc<System>) -> Vec<Obligation> {
             assume_all(&mut unrolling, system, assumed);
         }
         let (context, Fact { name, span, .. }) = (unrolling.finish(), &theorem.property.fact);
-        let obligation = |goal: &Fact| Obligation::new(Kind::Theorem, name, span, None, Query::new(&context, goal.formula.clone()));
+        let obligation =
+            |goal: &Fact| Obligation::new(Kind::Theorem, name, span, None, Query::new(&context, goal.formula.clone()));
         all.extend(theorem.property.goals().iter().map(obligation));
     }
     all
@@ -170,16 +197,32 @@ fn induction(system: &Arc<System>, action: Option<&Action>, layer: usize) -> Vec
         assume_all(&mut unrolling, system, established().chain(conjectures(system, layer..=layer)));
         unrolling.step(action);
     }
-    assume_all(&mut unrolling, system, established().filter(|it| action.is_none() || it.fact.formula.mentions(Symbol::is_mutable)));
+    assume_all(
+        &mut unrolling,
+        system,
+        established().filter(|it| action.is_none() || it.fact.formula.mentions(Symbol::is_mutable)),
+    );
     let (context, mut all) = (unrolling.finish(), Vec::new());
     let kind = if action.is_some() { Kind::Consecution } else { Kind::Initiation };
-    for property in system.invariants.iter().filter(|invariant| invariant.layer == layer).map(|invariant| &invariant.property) {
+    for property in
+        system.invariants.iter().filter(|invariant| invariant.layer == layer).map(|invariant| &invariant.property)
+    {
         let in_each_state = used(system, &property.uses).cartesian_product(context.states.clone());
-        let hypothesis = |(used, time): (&Property, u32)| Hypothesis { label: labelled(system, used), span: used.fact.span.clone(), formula: used.fact.formula.shifted(time) };
+        let hypothesis = |(used, time): (&Property, u32)| Hypothesis {
+            label: labelled(system, used),
+            span: used.fact.span.clone(),
+            formula: used.fact.formula.shifted(time),
+        };
         let extra = in_each_state.map(hypothesis).collect_vec();
         for goal in property.goals() {
             let query = Query { extra: extra.clone(), ..Query::new(&context, goal.formula.shifted(1)) };
-            all.push(Obligation::new(kind, &property.fact.name, &property.fact.span, action.map(|action| &*action.name), query));
+            all.push(Obligation::new(
+                kind,
+                &property.fact.name,
+                &property.fact.span,
+                action.map(|action| &*action.name),
+                query,
+            ));
         }
     }
     all
@@ -202,16 +245,27 @@ fn assertions(system: &Arc<System>, action: Option<&Action>) -> Vec<Obligation> 
     let context = unrolling.finish();
     let obligation = |index: usize| {
         let assertion = &placed.assertions[index];
-        Obligation::new(Kind::Assertion, &assertion.name, &assertion.span, Some(&placed.name), assertion_query(&context, &placed, index))
+        Obligation::new(
+            Kind::Assertion,
+            &assertion.name,
+            &assertion.span,
+            Some(&placed.name),
+            assertion_query(&context, &placed, index),
+        )
     };
     (0..placed.assertions.len()).map(obligation).collect()
 }
 
 pub(crate) fn assertion_query(context: &Arc<crate::Context>, placed: &Action, index: usize) -> Query {
     let assertion = &placed.assertions[index];
-    let guards = placed.guards[..assertion.guards_before].iter().map(|guard| (format!("action {}", placed.name), guard));
-    let earlier = placed.assertions[..index].iter().map(|earlier| (format!("assertion {}", earlier.name), &earlier.claim));
-    let extra = guards.chain(earlier).map(|(label, formula)| Hypothesis { label, span: placed.span.clone(), formula: formula.clone() }).collect();
+    let guards =
+        placed.guards[..assertion.guards_before].iter().map(|guard| (format!("action {}", placed.name), guard));
+    let earlier =
+        placed.assertions[..index].iter().map(|earlier| (format!("assertion {}", earlier.name), &earlier.claim));
+    let extra = guards
+        .chain(earlier)
+        .map(|(label, formula)| Hypothesis { label, span: placed.span.clone(), formula: formula.clone() })
+        .collect();
     Query { extra, cut_short: Some(assertion.waypoints_before), ..Query::new(context, assertion.claim.clone()) }
 }
 
@@ -228,7 +282,11 @@ fn trace_obligation(system: &Arc<System>, trace: &TraceQuery) -> Obligation {
             TraceStep::Fire(calls) => match &calls[..] {
                 [call] => {
                     let action = &system.actions[call.action];
-                    let given = action.params.iter().zip(&call.args).filter_map(|(param, arg)| Some(param.of(&[]).equals(arg.as_ref()?)));
+                    let given = action
+                        .params
+                        .iter()
+                        .zip(&call.args)
+                        .filter_map(|(param, arg)| Some(param.of(&[]).equals(arg.as_ref()?)));
                     unrolling.assume("arguments", &trace.span, &Term::and(given));
                     unrolling.step(action);
                 }
@@ -237,6 +295,9 @@ fn trace_obligation(system: &Arc<System>, trace: &TraceQuery) -> Obligation {
         }
         assume_all(&mut unrolling, system, used(system, &trace.uses));
     }
-    let (kind, query) = (if trace.is_theorem { Kind::Theorem } else { Kind::Trace }, Query::new(&unrolling.finish(), Term::bool(false)));
+    let (kind, query) = (
+        if trace.is_theorem { Kind::Theorem } else { Kind::Trace },
+        Query::new(&unrolling.finish(), Term::bool(false)),
+    );
     Obligation { wants_model: trace.sat, ..Obligation::new(kind, &trace.name, &trace.span, None, query) }
 }

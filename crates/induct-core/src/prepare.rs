@@ -33,17 +33,31 @@ impl Prepared {
         let (mut inliner, mut equations) = (Inliner::default(), OrderedMap::default());
         for definition in &context.definitions {
             let definition = Definition { body: inliner.apply(&definition.body), ..definition.clone() };
-            let limit = if definition.params.is_empty() && !definition.body.has_binder() { MAX_INLINED_CONSTANT } else { MAX_INLINED_FUNCTION };
-            let is_branch = definition.params.is_empty() && definition.symbol.kind() == induct_logic::SymbolKind::Local && definition.body.has_binder();
-            let is_abbreviation = context.system.definition(&definition.symbol.at(0)).is_some() && definition.body.size() <= 20 * MAX_INLINED_FUNCTION;
+            let limit = if definition.params.is_empty() && !definition.body.has_binder() {
+                MAX_INLINED_CONSTANT
+            } else {
+                MAX_INLINED_FUNCTION
+            };
+            let is_branch = definition.params.is_empty()
+                && definition.symbol.kind() == induct_logic::SymbolKind::Local
+                && definition.body.has_binder();
+            let is_abbreviation = context.system.definition(&definition.symbol.at(0)).is_some()
+                && definition.body.size() <= 20 * MAX_INLINED_FUNCTION;
             if inlines && (is_abbreviation || (definition.body.size() <= limit && !is_branch)) {
                 inliner.add(definition);
             } else {
                 equations.insert(definition.symbol.clone(), definition.equation());
             }
         }
-        let mut prepared = Self { inliner, equations, hypotheses: Vec::new(), stated: OrderedSet::default(), canonical: OrderedSet::default() };
-        let inlined = context.hypotheses.iter().flat_map(|hypothesis| prepared.inliner.apply(&hypothesis.formula).conjuncts());
+        let mut prepared = Self {
+            inliner,
+            equations,
+            hypotheses: Vec::new(),
+            stated: OrderedSet::default(),
+            canonical: OrderedSet::default(),
+        };
+        let inlined =
+            context.hypotheses.iter().flat_map(|hypothesis| prepared.inliner.apply(&hypothesis.formula).conjuncts());
         let mut hypotheses = inlined.collect_vec();
         hypotheses.retain(|hypothesis| prepared.canonical.insert(hypothesis.canonical()));
         prepared.stated = prepared.add_equations(&mut hypotheses, &[]);
@@ -57,7 +71,8 @@ impl Prepared {
         if self.equations.is_empty() {
             return added;
         }
-        let mut used: OrderedSet<Symbol> = formulas.iter().chain(also.iter().copied()).flat_map(Term::symbols).collect();
+        let mut used: OrderedSet<Symbol> =
+            formulas.iter().chain(also.iter().copied()).flat_map(Term::symbols).collect();
         for (symbol, equation) in self.equations.iter().rev() {
             if used.contains(symbol) && !self.stated.contains(symbol) {
                 used.extend(equation.symbols());
@@ -69,7 +84,8 @@ impl Prepared {
     }
 
     pub fn problem(&self, query: &Query, skips_given: bool) -> Problem<'_> {
-        let mut own = query.extra.iter().flat_map(|hypothesis| self.inliner.apply(&hypothesis.formula).conjuncts()).collect_vec();
+        let mut own =
+            query.extra.iter().flat_map(|hypothesis| self.inliner.apply(&hypothesis.formula).conjuncts()).collect_vec();
         // After substitution, what an action leaves alone is literally one of the hypotheses.
         let mut parts = self.inliner.apply(&query.goal).conjuncts();
         parts.retain(|part| !(skips_given && self.canonical.contains(&part.canonical())));
@@ -124,5 +140,6 @@ impl Problem<'_> {
 }
 
 pub(crate) fn is_beyond_first_order(formula: &Term) -> bool {
-    formula.has_binder() && (matches!(formula.op(), Op::Closure(_) | Op::Fewer(_)) || formula.args().iter().any(is_beyond_first_order))
+    formula.has_binder()
+        && (matches!(formula.op(), Op::Closure(_) | Op::Fewer(_)) || formula.args().iter().any(is_beyond_first_order))
 }

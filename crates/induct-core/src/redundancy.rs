@@ -19,12 +19,22 @@ pub fn unneeded(system: &System, candidates: &[usize], options: &Options, stop: 
     // Dropping one conjecture can free another, which was only needed to prove it.
     loop {
         let known = dropped.len();
-        for (done, &candidate) in candidates.iter().rev().enumerate().filter(|(_, it)| !dropped.contains(it)).collect_vec() {
+        for (done, &candidate) in
+            candidates.iter().rev().enumerate().filter(|(_, it)| !dropped.contains(it)).collect_vec()
+        {
             options.report(done, Some(candidates.len()), "looking for conjectures that are not needed");
-            let kept = system.invariants.iter().enumerate().filter(|(index, _)| *index != candidate && !dropped.contains(index));
-            let smaller = Arc::new(System { invariants: kept.map(|(_, invariant)| invariant.clone()).collect(), ..system.clone() });
+            let kept = system
+                .invariants
+                .iter()
+                .enumerate()
+                .filter(|(index, _)| *index != candidate && !dropped.contains(index));
+            let smaller = Arc::new(System {
+                invariants: kept.map(|(_, invariant)| invariant.clone()).collect(),
+                ..system.clone()
+            });
             let queries = obligations(&smaller).into_iter().map(|obligation| obligation.query).collect_vec();
-            let is_proved = || solve(&queries, &quiet, &stop.within(PATIENCE)).iter().all(|answer| matches!(answer, Answer::Valid));
+            let is_proved =
+                || solve(&queries, &quiet, &stop.within(PATIENCE)).iter().all(|answer| matches!(answer, Answer::Valid));
             if !stop.is_due() && smaller.validate().is_empty() && is_proved() {
                 dropped.push(candidate);
             }

@@ -23,7 +23,12 @@ pub(crate) fn accept(query: &Query, structure: Structure, exact: bool, minimal: 
 }
 
 /// Looks for a counterexample among small structures. If there is none, says where to go on, if anywhere.
-pub(crate) fn by_search(query: &Query, options: &Options, extras: RangeInclusive<usize>, stop: &Stop) -> Result<Box<Counterexample>, Option<usize>> {
+pub(crate) fn by_search(
+    query: &Query,
+    options: &Options,
+    extras: RangeInclusive<usize>,
+    stop: &Stop,
+) -> Result<Box<Counterexample>, Option<usize>> {
     let end = *extras.end();
     match finite::search(query, &options.scope, extras, !options.minimise.is_zero(), stop) {
         Found::Structure(structure, minimal) => accept(query, structure, false, minimal).ok_or(None),
@@ -34,14 +39,21 @@ pub(crate) fn by_search(query: &Query, options: &Options, extras: RangeInclusive
 }
 
 /// A counterexample, given a solver that has just found a model of an encoding of the query.
-pub(crate) fn from_model(query: &Query, options: &Options, solver: &mut Solver, exact: bool, stop: &Stop) -> Option<Box<Counterexample>> {
+pub(crate) fn from_model(
+    query: &Query,
+    options: &Options,
+    solver: &mut Solver,
+    exact: bool,
+    stop: &Stop,
+) -> Option<Box<Counterexample>> {
     let (budget, sizes) = (stop.within(options.minimise), solver.model()?.sizes());
     let extra = sizes.sizes.values().map(|size| size - 1).sum();
     if let Ok(smallest) = by_search(query, options, 0..=extra, &budget) {
         return Some(smallest);
     }
     let read = |solver: &mut Solver| {
-        let is_free = |symbol: &Symbol| !query.context.definitions.iter().any(|definition| definition.symbol == *symbol);
+        let is_free =
+            |symbol: &Symbol| !query.context.definitions.iter().any(|definition| definition.symbol == *symbol);
         accept(query, solver.model()?.structure(is_free, stop)?, exact, false)
     };
     let mut best = read(solver)?;

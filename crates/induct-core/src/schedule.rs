@@ -54,16 +54,33 @@ struct Run {
 /// Answers the queries, in order. It returns soon after `stop`, even if a solver does not.
 pub fn solve(queries: &[Query], options: &Options, stop: &Stop) -> Vec<Answer> {
     let by_context = (0..queries.len()).chunk_by(|index| Arc::as_ptr(&queries[*index].context));
-    let batches: VecDeque<Vec<usize>> = by_context.into_iter().flat_map(|(_, same)| same.collect_vec().chunks(BATCH).map(<[usize]>::to_vec).collect_vec()).collect();
-    let board = Board { tasks: queries.iter().map(|_| Task::default()).collect(), batches, hard: Vec::new(), open: queries.len(), turns: Vec::new() };
+    let batches: VecDeque<Vec<usize>> = by_context
+        .into_iter()
+        .flat_map(|(_, same)| same.collect_vec().chunks(BATCH).map(<[usize]>::to_vec).collect_vec())
+        .collect();
+    let board = Board {
+        tasks: queries.iter().map(|_| Task::default()).collect(),
+        batches,
+        hard: Vec::new(),
+        open: queries.len(),
+        turns: Vec::new(),
+    };
     let over = Cancel::new();
-    let run = Arc::new(Run { queries: queries.to_vec(), options: options.clone(), stop: stop.clone().or(&over), over, board: Mutex::new(board), changed: Condvar::new() });
+    let run = Arc::new(Run {
+        queries: queries.to_vec(),
+        options: options.clone(),
+        stop: stop.clone().or(&over),
+        over,
+        board: Mutex::new(board),
+        changed: Condvar::new(),
+    });
     let jobs = options.jobs.clamp(1, 256);
     let mut board = run.board();
     let mut reported = None;
     while board.open > 0 && !run.stop.is_due() {
         // A worker whose solver ignores its deadline is written off, and another takes its place.
-        let stuck = board.turns.iter().flatten().filter(|turn| turn.is_overdue_by(options.minimise + 4 * GRACE)).count();
+        let stuck =
+            board.turns.iter().flatten().filter(|turn| turn.is_overdue_by(options.minimise + 4 * GRACE)).count();
         while board.turns.len() < jobs + stuck.min(jobs) {
             let (worker, run) = (board.turns.len(), run.clone());
             if std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || run.work(worker)).is_err() {
@@ -80,16 +97,20 @@ pub fn solve(queries: &[Query], options: &Options, stop: &Stop) -> Vec<Answer> {
         board = run.changed.wait_timeout(board, Duration::from_millis(20)).unwrap_or_else(PoisonError::into_inner).0;
     }
     // A counterexample that is being made smaller is still worth waiting a moment for.
-    let is_busy = |board: &mut Board| board.open > 0 && board.turns.iter().any(Option::is_some) && !run.over.is_cancelled();
+    let is_busy =
+        |board: &mut Board| board.open > 0 && board.turns.iter().any(Option::is_some) && !run.over.is_cancelled();
     board = run.changed.wait_timeout_while(board, GRACE, is_busy).unwrap_or_else(PoisonError::into_inner).0;
     run.over.cancel();
     run.changed.notify_all();
-    let unanswered = |task: &Task| Answer::Unknown([stop.reason(), task.failure.clone()].iter().filter(|part| !part.is_empty()).join("; "));
+    let unanswered = |task: &Task| {
+        Answer::Unknown([stop.reason(), task.failure.clone()].iter().filter(|part| !part.is_empty()).join("; "))
+    };
     board.tasks.iter_mut().map(|task| task.answer.take().unwrap_or_else(|| unanswered(task))).collect()
 }
 
 fn guarded(attempt: impl FnOnce() -> Attempt) -> Attempt {
-    catch_unwind(AssertUnwindSafe(attempt)).unwrap_or_else(|_| Attempt::Failed("the solver failed, perhaps for lack of memory".to_owned()))
+    catch_unwind(AssertUnwindSafe(attempt))
+        .unwrap_or_else(|_| Attempt::Failed("the solver failed, perhaps for lack of memory".to_owned()))
 }
 
 impl Run {
@@ -107,7 +128,11 @@ impl Run {
                 drop(board);
                 self.take_turn(worker, index, strategy, round);
             } else {
-                board = self.changed.wait_timeout(board, Duration::from_millis(50)).unwrap_or_else(PoisonError::into_inner).0;
+                board = self
+                    .changed
+                    .wait_timeout(board, Duration::from_millis(50))
+                    .unwrap_or_else(PoisonError::into_inner)
+                    .0;
                 continue;
             }
             board = self.board();
@@ -123,7 +148,14 @@ impl Run {
         board.turns[worker] = Some(turn.clone());
         // Making many counterexamples small must not take the time that the other queries need.
         let minimise = self.options.minimise.min(stop.remaining() / (4 * board.open.clamp(1, 100) as u32));
-        Attack { query: &self.queries[index], options: Options { minimise, ..self.options.clone() }, seed, turn, stop, searched: board.tasks[index].searched }
+        Attack {
+            query: &self.queries[index],
+            options: Options { minimise, ..self.options.clone() },
+            seed,
+            turn,
+            stop,
+            searched: board.tasks[index].searched,
+        }
     }
 
     fn first_look(&self, worker: usize, batch: &[usize]) {
@@ -138,7 +170,9 @@ impl Run {
                 if self.options.plain {
                     return Attempt::Unfinished;
                 }
-                if problem.goal.as_bool() == Some(true) || self.options.cache.as_ref().is_some_and(|cache| cache.has(&problem, &self.options.scope)) {
+                if problem.goal.as_bool() == Some(true)
+                    || self.options.cache.as_ref().is_some_and(|cache| cache.has(&problem, &self.options.scope))
+                {
                     return Attempt::Valid(Some(Vec::new()));
                 }
                 if !self.options.scope.is_empty() || problem.is_beyond_first_order() {
@@ -161,7 +195,8 @@ impl Run {
             log::debug!("query {index}: first look {} in {:?}", attempt.name(), start.elapsed());
             if !self.settle(index, attempt) {
                 shared = None;
-                let strategies = Strategy::plan(query, &self.options).into_iter().map(|strategy| (strategy, 0)).collect();
+                let strategies =
+                    Strategy::plan(query, &self.options).into_iter().map(|strategy| (strategy, 0)).collect();
                 let mut board = self.board();
                 board.tasks[index].strategies = strategies;
                 board.hard.push(index);
@@ -171,7 +206,8 @@ impl Run {
     }
 
     fn take_turn(&self, worker: usize, index: usize, strategy: Strategy, round: u32) {
-        let (mut attack, start) = (self.attack(worker, index, round, FIRST_TURN.mul_f64(2f64.powi(round.min(20) as i32))), Instant::now());
+        let (mut attack, start) =
+            (self.attack(worker, index, round, FIRST_TURN.mul_f64(2f64.powi(round.min(20) as i32))), Instant::now());
         let attempt = guarded(|| attack.run(strategy));
         log::debug!("query {index}: {strategy:?} round {round} {} in {:?}", attempt.name(), start.elapsed());
         let has_failed = matches!(attempt, Attempt::Failed(_));
@@ -193,7 +229,9 @@ impl Run {
     fn settle(&self, index: usize, attempt: Attempt) -> bool {
         let answer = match attempt {
             Attempt::Valid(used) => {
-                if let Some(cache) = self.options.cache.as_ref().filter(|_| used.as_ref().is_none_or(|used| !used.is_empty())) {
+                if let Some(cache) =
+                    self.options.cache.as_ref().filter(|_| used.as_ref().is_none_or(|used| !used.is_empty()))
+                {
                     cache.add(&self.queries[index].problem(), used.as_deref(), &self.options.scope);
                 }
                 Answer::Valid
@@ -228,8 +266,14 @@ impl Board {
         let turns = self.hard.iter().flat_map(|&index| {
             let task = &self.tasks[index];
             // Two searches of the same sizes would only repeat each other.
-            let is_free = move |(_, (strategy, _)): &(usize, &(Strategy, u32))| task.running == 0 || *strategy != Strategy::Small || task.strategies.len() > 1;
-            task.strategies.iter().enumerate().filter(is_free).map(move |(position, (_, round))| (task.running, *round, position, index))
+            let is_free = move |(_, (strategy, _)): &(usize, &(Strategy, u32))| {
+                task.running == 0 || *strategy != Strategy::Small || task.strategies.len() > 1
+            };
+            task.strategies
+                .iter()
+                .enumerate()
+                .filter(is_free)
+                .map(move |(position, (_, round))| (task.running, *round, position, index))
         });
         let (_, round, position, index) = turns.min()?;
         let task = &mut self.tasks[index];

@@ -18,10 +18,15 @@ pub(crate) fn script(obligation: &Obligation) -> String {
     if problem.is_beyond_first_order() {
         notes.push("approximate: closure and counts are replaced by lemmas, so sat means nothing".to_owned());
         let system = &query.context.system;
-        let constants = system.symbols.iter().filter(|symbol| symbol.domain().is_empty() && !symbol.is_mutable() && system.definition(symbol).is_none());
+        let constants = system
+            .symbols
+            .iter()
+            .filter(|symbol| symbol.domain().is_empty() && !symbol.is_mutable() && system.definition(symbol).is_none());
         let constants = constants.map(|symbol| symbol.of(&[])).collect_vec();
         // A case fails only if each of its equivalent forms does.
-        let fails = |case: Case| Term::and(case.variants(system, &constants).iter().map(Term::negated).chain(case.premises.iter().cloned()));
+        let fails = |case: Case| {
+            Term::and(case.variants(system, &constants).iter().map(Term::negated).chain(case.premises.iter().cloned()))
+        };
         formulas.push(Term::or(Case::all(&problem.goal).into_iter().map(fails)));
         formulas = Abstraction::of(formulas, &Scope::new());
     } else {
@@ -29,7 +34,10 @@ pub(crate) fn script(obligation: &Obligation) -> String {
     }
     let mut writer = Writer::default();
     let counts = |formula: &Term| formula.any(&|term| matches!(term.op(), Op::AtLeast(..)));
-    let assertions = formulas.iter().map(|formula| writer.term(&if counts(formula) { formula.quantifier_normal_form() } else { formula.clone() })).collect_vec();
+    let assertions = formulas
+        .iter()
+        .map(|formula| writer.term(&if counts(formula) { formula.quantifier_normal_form() } else { formula.clone() }))
+        .collect_vec();
     let mut script = notes.iter().map(|note| format!("; {}\n", note.replace(|c: char| c.is_control(), " "))).join("");
     script += &format!("(set-logic ALL)\n{}", writer.declarations);
     assertions.iter().for_each(|assertion| script += &format!("(assert {assertion})\n"));
@@ -55,7 +63,10 @@ fn call(function: &str, args: &[String]) -> String {
 
 fn within(sort: &Sort, value: &str) -> Vec<String> {
     let SortKind::Number { min, max, .. } = sort.kind() else { return Vec::new() };
-    min.map(|min| format!("(<= {} {value})", number(min))).into_iter().chain(max.map(|max| format!("(<= {value} {})", number(max)))).collect()
+    min.map(|min| format!("(<= {} {value})", number(min)))
+        .into_iter()
+        .chain(max.map(|max| format!("(<= {value} {})", number(max))))
+        .collect()
 }
 
 fn all(mut parts: Vec<String>) -> String {
@@ -67,7 +78,10 @@ fn fitted(sort: &Sort, value: String) -> String {
         SortKind::Number { max: Some(max), wraps: true, .. } => format!("(mod {value} {})", max + 1),
         SortKind::Number { min, max, .. } if min.or(max).is_some() => {
             let limit = |bound: Option<Value>, sign: &str, inner: String| {
-                bound.map_or_else(|| inner.clone(), |bound| format!("(ite ({sign} exact {0}) {0} {inner})", number(bound)))
+                bound.map_or_else(
+                    || inner.clone(),
+                    |bound| format!("(ite ({sign} exact {0}) {0} {inner})", number(bound)),
+                )
             };
             format!("(let ((exact {value})) {})", limit(min, "<", limit(max, ">", "exact".to_owned())))
         }
@@ -78,7 +92,8 @@ fn fitted(sort: &Sort, value: String) -> String {
 impl Writer {
     /// A name that is ours alone. The prefix keeps it from every word of SMT-LIB, and only plain characters are kept.
     fn name(&mut self, prefix: char, text: &str) -> String {
-        let stem = format!("{prefix}_{}", text.replace(|c: char| !c.is_ascii_alphanumeric() && c != '.' && c != '@', "_"));
+        let stem =
+            format!("{prefix}_{}", text.replace(|c: char| !c.is_ascii_alphanumeric() && c != '.' && c != '@', "_"));
         let mut candidates = std::iter::once(stem.clone()).chain((2..).map(|copy| format!("{stem}~{copy}")));
         candidates.find(|name| self.taken.insert(name.clone())).unwrap_or_default()
     }
@@ -94,8 +109,10 @@ impl Writer {
                     (name, Vec::new())
                 }
                 SortKind::Enumerated(values) => {
-                    let (name, values) = (self.name('s', sort.name()), values.iter().map(|value| self.name('e', value)).collect_vec());
-                    let _ = writeln!(self.declarations, "(declare-datatypes (({name} 0)) ((({}))))", values.join(") ("));
+                    let (name, values) =
+                        (self.name('s', sort.name()), values.iter().map(|value| self.name('e', value)).collect_vec());
+                    let _ =
+                        writeln!(self.declarations, "(declare-datatypes (({name} 0)) ((({}))))", values.join(") ("));
                     (name, values)
                 }
             };
@@ -120,12 +137,17 @@ impl Writer {
         if !self.symbols.contains_key(symbol) {
             let time = if symbol.time() > 0 { format!("@{}", symbol.time()) } else { String::new() };
             let name = self.name('f', &format!("{}{time}", symbol.name()));
-            let (domain, sort) = (symbol.domain().iter().map(|sort| self.sort(sort)).join(" "), self.sort(symbol.sort()));
+            let (domain, sort) =
+                (symbol.domain().iter().map(|sort| self.sort(sort)).join(" "), self.sort(symbol.sort()));
             let _ = writeln!(self.declarations, "(declare-fun {name} ({domain}) {sort})");
             let vars = symbol.placeholders();
             let bounds = within(symbol.sort(), &call(&name, &vars.iter().map(|var| self.var(var)).collect_vec()));
             if !bounds.is_empty() {
-                let bound = if vars.is_empty() { all(bounds) } else { format!("(forall ({}) {})", self.binders(&vars), all(bounds)) };
+                let bound = if vars.is_empty() {
+                    all(bounds)
+                } else {
+                    format!("(forall ({}) {})", self.binders(&vars), all(bounds))
+                };
                 let _ = writeln!(self.declarations, "(assert {bound})");
             }
             self.symbols.insert(symbol.clone(), name);
@@ -144,9 +166,19 @@ impl Writer {
             Op::Var(var) => return self.var(var),
             Op::App(symbol) => return call(&self.symbol(symbol), &args),
             Op::Convert => return fitted(term.sort(), args.concat()),
-            Op::Arith(op) => return fitted(term.sort(), call(["+", "-", "*", "div"][[Arith::Add, Arith::Sub, Arith::Mul].iter().position(|it| it == op).unwrap_or(3)], &args)),
+            Op::Arith(op) => {
+                return fitted(
+                    term.sort(),
+                    call(
+                        ["+", "-", "*", "div"]
+                            [[Arith::Add, Arith::Sub, Arith::Mul].iter().position(|it| it == op).unwrap_or(3)],
+                        &args,
+                    ),
+                );
+            }
             Op::Forall(vars) | Op::Exists(vars) => {
-                let (binders, guards) = (self.binders(vars), vars.iter().flat_map(|var| within(var.sort(), &self.var(var))).collect_vec());
+                let (binders, guards) =
+                    (self.binders(vars), vars.iter().flat_map(|var| within(var.sort(), &self.var(var))).collect_vec());
                 return match term.op() {
                     Op::Exists(_) => format!("(exists ({binders}) {})", all([guards, args].concat())),
                     _ if guards.is_empty() => format!("(forall ({binders}) {})", args[0]),

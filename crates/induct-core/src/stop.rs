@@ -81,7 +81,10 @@ impl Stop {
     }
 
     /// Starts `work` on a thread of its own, which has a Z3 context of its own.
-    pub fn spawn<T: Send + 'static, F: FnOnce() -> T + Send + 'static>(&self, work: F) -> impl FnOnce() -> Option<T> + use<T, F> {
+    pub fn spawn<T: Send + 'static, F: FnOnce() -> T + Send + 'static>(
+        &self,
+        work: F,
+    ) -> impl FnOnce() -> Option<T> + use<T, F> {
         let (sender, receiver) = mpsc::channel();
         // If the thread cannot start or panics, the sender is dropped and there is no result.
         drop(std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || sender.send(work()).is_ok()));

@@ -67,7 +67,9 @@ impl Attack<'_> {
     pub fn run(&mut self, strategy: Strategy) -> Attempt {
         match strategy {
             Strategy::Whole(instantiation) => self.whole(&self.query.problem(), instantiation),
-            Strategy::Plain => self.whole(&self.query.context.unprepared().problem(self.query, false), Instantiation::Both),
+            Strategy::Plain => {
+                self.whole(&self.query.context.unprepared().problem(self.query, false), Instantiation::Both)
+            }
             Strategy::Induction => self.induction(),
             Strategy::Scoped => self.scoped(),
             Strategy::Small => self.small(MAX_EXTRA_ELEMENTS, &self.turn.clone()),
@@ -78,7 +80,11 @@ impl Attack<'_> {
     pub fn solver(&self, instantiation: Instantiation) -> Solver {
         let mut solver = Solver::new(instantiation, self.seed);
         for sort in self.query.context.system.sorts.iter().filter(|sort| sort.is_uninterpreted()) {
-            self.options.scope.get(sort.name()).into_iter().for_each(|size| solver.assert(&refute::at_most(*size, sort)));
+            self.options
+                .scope
+                .get(sort.name())
+                .into_iter()
+                .for_each(|size| solver.assert(&refute::at_most(*size, sort)));
         }
         solver
     }
@@ -114,7 +120,12 @@ impl Attack<'_> {
         match refute::by_search(self.query, &self.options, self.searched..=most, turn) {
             // It may have been cut short while it was being thinned, and that has a budget of its own.
             Ok(found) if !found.minimal && !self.options.minimise.is_zero() => {
-                let again = refute::by_search(self.query, &self.options, self.searched..=most, &self.stop.within(self.options.minimise));
+                let again = refute::by_search(
+                    self.query,
+                    &self.options,
+                    self.searched..=most,
+                    &self.stop.within(self.options.minimise),
+                );
                 Attempt::Invalid(again.unwrap_or(found))
             }
             Ok(found) => Attempt::Invalid(found),
@@ -127,15 +138,20 @@ impl Attack<'_> {
     }
 
     fn scoped(&mut self) -> Attempt {
-        let bounds = Bounds { sizes: self.options.scope.clone(), others: None, extra: None, exact: false, numbers: Vec::new() };
+        let bounds =
+            Bounds { sizes: self.options.scope.clone(), others: None, extra: None, exact: false, numbers: Vec::new() };
         let mut grounder = Grounder::new(&self.query.context.definitions, bounds, &self.turn, None);
         let grounded = self.query.constraints().try_for_each(|constraint| grounder.assert(&constraint));
         match grounded.and_then(|()| grounder.circuit.solve(&[], &self.turn).ok_or(Halt::Stopped)) {
             Ok(false) => Attempt::Valid(None),
             Ok(true) => {
                 let most = grounder.optional_elements().len();
-                let smallest = refute::by_search(self.query, &self.options, 0..=most, &self.stop.within(self.options.minimise)).ok();
-                smallest.or_else(|| refute::accept(self.query, grounder.structure(), false, false)).map_or(Attempt::Failed(String::new()), Attempt::Invalid)
+                let smallest =
+                    refute::by_search(self.query, &self.options, 0..=most, &self.stop.within(self.options.minimise))
+                        .ok();
+                smallest
+                    .or_else(|| refute::accept(self.query, grounder.structure(), false, false))
+                    .map_or(Attempt::Failed(String::new()), Attempt::Invalid)
             }
             Err(Halt::Stopped) => Attempt::Unfinished,
             Err(_) => Attempt::Failed(String::new()),
@@ -147,14 +163,24 @@ impl Attack<'_> {
         const LIKELY_EXTRA_ELEMENTS: usize = 3;
         let (problem, system) = (self.query.problem(), &self.query.context.system);
         let symbols = problem.formulas().flat_map(Term::symbols).unique();
-        let constants = symbols.filter(|symbol| symbol.domain().is_empty() && system.symbols.contains(&symbol.at(0))).map(|symbol| symbol.of(&[])).collect_vec();
+        let constants = symbols
+            .filter(|symbol| symbol.domain().is_empty() && system.symbols.contains(&symbol.at(0)))
+            .map(|symbol| symbol.of(&[]))
+            .collect_vec();
         // Most goals need no closure at all, and leaving it out keeps the solver from drowning in its lemmas.
-        let first_order = problem.hypotheses().filter(|hypothesis| !crate::prepare::is_beyond_first_order(hypothesis)).cloned().collect_vec();
+        let first_order = problem
+            .hypotheses()
+            .filter(|hypothesis| !crate::prepare::is_beyond_first_order(hypothesis))
+            .cloned()
+            .collect_vec();
         let all = problem.hypotheses().cloned().collect_vec();
         'cases: for case in Case::all(&problem.goal) {
             let variants = case.variants(system, &constants);
             let lean = (first_order.len() < all.len()).then_some(&first_order);
-            let tries = lean.into_iter().chain([&all]).flat_map(|hypotheses| variants.iter().map(move |goal| (hypotheses, goal)));
+            let tries = lean
+                .into_iter()
+                .chain([&all])
+                .flat_map(|hypotheses| variants.iter().map(move |goal| (hypotheses, goal)));
             let (mut is_unfinished, share) = (false, self.turn.remaining() / 3);
             for (index, (hypotheses, goal)) in tries.enumerate() {
                 let mut solver = self.solver(Instantiation::Both);
@@ -163,20 +189,29 @@ impl Attack<'_> {
                 match solver.check(&self.stop.within(share)) {
                     Outcome::Unsat => continue 'cases,
                     Outcome::Sat if hypotheses.len() == all.len() && goal == &variants[0] => {
-                        let options = Options { minimise: self.options.minimise.min(QUICK_LOOK), ..self.options.clone() };
+                        let options =
+                            Options { minimise: self.options.minimise.min(QUICK_LOOK), ..self.options.clone() };
                         if refute::from_model(self.query, &options, &mut solver, false, &self.stop).is_some() {
-                            return refute::from_model(self.query, &self.options, &mut solver, false, &self.stop).map_or(Attempt::Unfinished, Attempt::Invalid);
+                            return refute::from_model(self.query, &self.options, &mut solver, false, &self.stop)
+                                .map_or(Attempt::Unfinished, Attempt::Invalid);
                         }
                     }
                     Outcome::Stopped => is_unfinished = true,
                     Outcome::Sat | Outcome::GaveUp(_) => {}
                 }
-                if index == 0 && let found @ Attempt::Invalid(_) = self.small(LIKELY_EXTRA_ELEMENTS, &self.stop.within(QUICK_LOOK)) {
+                if index == 0
+                    && let found @ Attempt::Invalid(_) =
+                        self.small(LIKELY_EXTRA_ELEMENTS, &self.stop.within(QUICK_LOOK))
+                {
                     return found;
                 }
             }
             let advice = "declare the sort finite, prove a lemma first, or check with `--scope`";
-            return if is_unfinished { Attempt::Unfinished } else { Attempt::Failed(format!("no induction proves this, and no real counterexample was found; {advice}")) };
+            return if is_unfinished {
+                Attempt::Unfinished
+            } else {
+                Attempt::Failed(format!("no induction proves this, and no real counterexample was found; {advice}"))
+            };
         }
         Attempt::Valid(None)
     }

@@ -64,8 +64,12 @@ impl State {
     /// What differs from `before`, as in `+ holds(node0)`, `- free` and `owner: node0 -> node1`.
     pub fn changes_from(&self, before: &State) -> Vec<String> {
         let mut changes = Vec::new();
-        for (name, (new, old)) in self.symbols.iter().filter_map(|(name, new)| Some((name, (new, before.symbols.get(name)?)))) {
-            let only_in = |one: &Interpretation, other: &Interpretation| one.rows.iter().filter(|row| !other.rows.contains(row)).cloned().collect_vec();
+        for (name, (new, old)) in
+            self.symbols.iter().filter_map(|(name, new)| Some((name, (new, before.symbols.get(name)?))))
+        {
+            let only_in = |one: &Interpretation, other: &Interpretation| {
+                one.rows.iter().filter(|row| !other.rows.contains(row)).cloned().collect_vec()
+            };
             if new.is_relation() {
                 changes.extend(only_in(old, new).iter().map(|row| format!("- {}", applied(name, row))));
                 changes.extend(only_in(new, old).iter().map(|row| format!("+ {}", applied(name, row))));
@@ -86,14 +90,20 @@ impl fmt::Display for State {
         let (empty, mut shown): (Vec<_>, Vec<_>) = self.symbols.iter().partition(|(_, meaning)| is_empty(meaning));
         // The counters of a threshold automaton are many, and mostly zero.
         let is_zero = |meaning: &Interpretation| meaning.domain.is_empty() && meaning.rows == [["0"]];
-        let zeros = if shown.iter().filter(|(_, meaning)| is_zero(meaning)).count() > 3 { shown.extract_if(.., |(_, meaning)| is_zero(meaning)).collect() } else { Vec::new() };
+        let zeros = if shown.iter().filter(|(_, meaning)| is_zero(meaning)).count() > 3 {
+            shown.extract_if(.., |(_, meaning)| is_zero(meaning)).collect()
+        } else {
+            Vec::new()
+        };
         let margin = shown.iter().map(|(name, _)| name.len()).max().unwrap_or(0);
         for (name, meaning) in shown {
             for (index, line) in lines(meaning, WIDTH.saturating_sub(margin + 4)).iter().enumerate() {
                 writeln!(f, "  {:margin$}  {}", if index == 0 { name } else { "" }, line.trim_end())?;
             }
         }
-        for (label, group) in [("false everywhere", empty), ("zero", zeros)].into_iter().filter(|(_, group)| !group.is_empty()) {
+        for (label, group) in
+            [("false everywhere", empty), ("zero", zeros)].into_iter().filter(|(_, group)| !group.is_empty())
+        {
             let names = group.iter().map(|(name, _)| name.to_string()).collect_vec();
             writeln!(f, "  ({label}: {})", wrapped(&names, WIDTH - 20).join("\n   "))?;
         }
@@ -117,9 +127,15 @@ fn lines(meaning: &Interpretation, width: usize) -> Vec<String> {
         (true, 0) => vec!["true".to_owned()],
         (true, 1) | (false, 0) => wrapped(&meaning.rows.concat(), width),
         _ => {
-            let column = |index: usize| meaning.rows.iter().filter_map(|row| row.get(index)).map(String::len).max().unwrap_or(0);
+            let column =
+                |index: usize| meaning.rows.iter().filter_map(|row| row.get(index)).map(String::len).max().unwrap_or(0);
             let arrow = |index: usize| if index == meaning.domain.len() { "-> " } else { "" };
-            let line = |row: &Vec<String>| row.iter().enumerate().map(|(index, cell)| format!("{}{cell:1$}", arrow(index), column(index))).join("  ");
+            let line = |row: &Vec<String>| {
+                row.iter()
+                    .enumerate()
+                    .map(|(index, cell)| format!("{}{cell:1$}", arrow(index), column(index)))
+                    .join("  ")
+            };
             meaning.rows.iter().map(line).collect()
         }
     }

@@ -30,7 +30,15 @@ impl Unrolling {
 
     pub(crate) fn unconstrained(system: &Arc<System>) -> Self {
         let (definitions, hypotheses, steps) = (system.definitions.clone(), Vec::new(), Vec::new());
-        Self(Context { system: system.clone(), definitions, hypotheses, states: 0..=0, initial: None, steps, prepared: OnceLock::new() })
+        Self(Context {
+            system: system.clone(),
+            definitions,
+            hypotheses,
+            states: 0..=0,
+            initial: None,
+            steps,
+            prepared: OnceLock::new(),
+        })
     }
 
     /// The time of the last state.
@@ -83,7 +91,8 @@ impl Unrolling {
     /// Adds the definitions of one step of `action`, and none of its guards. Returns the action as it is placed.
     pub(crate) fn begin_step(&mut self, action: &Action) -> Action {
         let now = self.now();
-        let placed = if now == 0 { action.clone() } else { action.map_symbols(&mut |symbol| symbol.at(symbol.time() + now)) };
+        let placed =
+            if now == 0 { action.clone() } else { action.map_symbols(&mut |symbol| symbol.at(symbol.time() + now)) };
         let unchanged = self.0.system.state_symbols().filter(|symbol| !action.modifies.contains(*symbol));
         self.0.definitions.extend(unchanged.map(|symbol| Definition::alias(&symbol.at(now + 1), &symbol.at(now))));
         self.0.definitions.extend(placed.definitions.iter().cloned());
@@ -95,7 +104,10 @@ impl Unrolling {
     /// Takes one step of `action`.
     pub fn step(&mut self, action: &Action) {
         let placed = self.begin_step(action);
-        placed.guards.into_iter().for_each(|guard| self.assume_placed(format!("action {}", action.name), &action.span, guard));
+        placed
+            .guards
+            .into_iter()
+            .for_each(|guard| self.assume_placed(format!("action {}", action.name), &action.span, guard));
         self.assume_axioms(false);
     }
 
@@ -109,16 +121,22 @@ impl Unrolling {
     pub fn step_among(&mut self, calls: &[TraceCall], may_stutter: bool) {
         let (system, now) = (self.0.system.clone(), self.now());
         let local = |name: String, like: &Symbol| like.renamed(name, SymbolKind::Local).at(now);
-        let mut next: OrderedMap<&Symbol, Definition> =
-            system.state_symbols().map(|symbol| (symbol, Definition::alias(&symbol.at(now + 1), &symbol.at(now)))).collect();
+        let mut next: OrderedMap<&Symbol, Definition> = system
+            .state_symbols()
+            .map(|symbol| (symbol, Definition::alias(&symbol.at(now + 1), &symbol.at(now))))
+            .collect();
         let mut choices: Vec<Choice> = Vec::new();
         for (index, call) in calls.iter().enumerate() {
             let declared = &system.actions[call.action];
             let own_next = |symbol: &Symbol| local(format!("{}#next{index}", symbol.name()), symbol);
-            let action = declared.map_symbols(&mut |symbol| match (symbol.kind(), declared.params.iter().position(|param| param == symbol)) {
+            let action = declared.map_symbols(&mut |symbol| match (
+                symbol.kind(),
+                declared.params.iter().position(|param| param == symbol),
+            ) {
                 // Only one action is taken, so all can draw their arguments from the same few constants.
                 (_, Some(position)) => {
-                    let earlier = declared.params[..position].iter().filter(|param| param.sort() == symbol.sort()).count();
+                    let earlier =
+                        declared.params[..position].iter().filter(|param| param.sort() == symbol.sort()).count();
                     local(format!("arg#{}#{earlier}", symbol.sort()), symbol)
                 }
                 (SymbolKind::Local, _) => local(format!("{}#of{index}", symbol.name()), symbol),
@@ -126,20 +144,33 @@ impl Unrolling {
                 _ if symbol.time() == 1 && system.definition(&symbol.at(0)).is_none() => symbol.at(now),
                 _ => symbol.at(symbol.time() + now),
             });
-            let chosen = Symbol::new(format!("takes#{index}"), SymbolKind::Local, Vec::new(), Sort::BOOL).at(now).of(&[]);
+            let chosen =
+                Symbol::new(format!("takes#{index}"), SymbolKind::Local, Vec::new(), Sort::BOOL).at(now).of(&[]);
             for (symbol, definition) in next.iter_mut().filter(|(symbol, _)| declared.modifies.contains(**symbol)) {
                 definition.body = chosen.ite(&own_next(symbol).of(&definition.params), &definition.body);
             }
-            let given = action.params.iter().zip(&call.args).filter_map(|(param, arg)| Some(param.of(&[]).equals(&arg.as_ref()?.shifted(now))));
+            let given = action
+                .params
+                .iter()
+                .zip(&call.args)
+                .filter_map(|(param, arg)| Some(param.of(&[]).equals(&arg.as_ref()?.shifted(now))));
             for guard in action.guards.iter().cloned().chain(given).collect_vec() {
                 self.assume_placed(format!("action {}", action.name), &action.span, chosen.implies(&guard));
             }
-            self.assume_placed("one action", &action.span, chosen.implies(&Term::or(choices.iter().map(|other| other.taken.clone())).negated()));
+            self.assume_placed(
+                "one action",
+                &action.span,
+                chosen.implies(&Term::or(choices.iter().map(|other| other.taken.clone())).negated()),
+            );
             self.0.definitions.extend(action.definitions.iter().cloned());
             choices.push(Choice { taken: chosen, action });
         }
         if !may_stutter {
-            self.assume_placed("some action", &system.init.span, Term::or(choices.iter().map(|choice| choice.taken.clone())));
+            self.assume_placed(
+                "some action",
+                &system.init.span,
+                Term::or(choices.iter().map(|choice| choice.taken.clone())),
+            );
         }
         self.0.definitions.extend(next.into_values());
         self.0.steps.push(choices);

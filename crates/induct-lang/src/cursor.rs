@@ -157,7 +157,11 @@ impl Cursor {
     }
 
     /// Parses declarations up to the end of the input or of a block, going on after those that are wrong.
-    pub fn declarations<T>(&mut self, in_block: bool, mut parse: impl FnMut(&mut Self, &mut Vec<T>) -> Checked<()>) -> Vec<T> {
+    pub fn declarations<T>(
+        &mut self,
+        in_block: bool,
+        mut parse: impl FnMut(&mut Self, &mut Vec<T>) -> Checked<()>,
+    ) -> Vec<T> {
         const MAX_ERRORS: usize = 20;
         let mut parsed = Vec::new();
         while !(self.at_end() || in_block && self.at("}")) {

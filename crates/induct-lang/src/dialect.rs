@@ -37,19 +37,35 @@ const MYPYVY_WORDS: &str = "modifies sort mutable immutable derived relation con
 
 /// Each list is reserved from the first minor version to the last.
 const IVY_WORDS: [(u8, u8, &str); 8] = [
-    (0, 8, "relation individual axiom conjecture schema instantiate instance derived concept init action assume \
+    (
+        0,
+        8,
+        "relation individual axiom conjecture schema instantiate instance derived concept init action assume \
         assert old from update params in modifies true false module type if else local let call entry macro interpret \
-        forall exists progress rely mixord extract minimizing"),
+        forall exists progress rely mixord extract minimizing",
+    ),
     (0, 1, "state set null match"),
     (0, 7, "requires ensures"),
     (2, 8, "returns mixin before after isolate with export delegate import include"),
-    (5, 8, "function class object method execute destructor some maximizing private implement using property while \
-        invariant struct definition ghost alias trusted this var attribute scenario proof named fresh"),
+    (
+        5,
+        8,
+        "function class object method execute destructor some maximizing private implement using property while \
+        invariant struct definition ghost alias trusted this var attribute scenario proof named fresh",
+    ),
     (6, 8, "variant of globally eventually temporal"),
-    (7, 8, "decreases specification implementation require ensure around parameter apply theorem showgoals defergoal \
-        spoil explicit thunk isa autoinstance constructor tactic finite unfold forget"),
-    (8, 8, "global common debug field for process subclass template whenfirst whenlast whennext whenprev unprovable \
-        trigger wire"),
+    (
+        7,
+        8,
+        "decreases specification implementation require ensure around parameter apply theorem showgoals defergoal \
+        spoil explicit thunk isa autoinstance constructor tactic finite unfold forget",
+    ),
+    (
+        8,
+        8,
+        "global common debug field for process subclass template whenfirst whenlast whennext whenprev unprovable \
+        trigger wire",
+    ),
 ];
 
 impl Dialect {

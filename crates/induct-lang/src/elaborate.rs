@@ -94,7 +94,9 @@ pub(crate) trait Elaborate: Sized {
                 let sort = if sign.starts_with(['<', '>']) { bool } else { sort };
                 Ok(Draft::new(span, sort, sides, |sides, _| apply(&sides[0], &sides[1])))
             }
-            ExprKind::Distinct(terms) => Ok(Draft::new(span, bool, self.alike(terms)?.0, |terms, _| Term::distinct(&terms))),
+            ExprKind::Distinct(terms) => {
+                Ok(Draft::new(span, bool, self.alike(terms)?.0, |terms, _| Term::distinct(&terms)))
+            }
             ExprKind::Quantified(universal, binders, body) => {
                 let (universal, slots) = (*universal, self.slots(binders)?);
                 let body = self.within(&slots, |this| this.formula(body))?;
@@ -124,7 +126,9 @@ pub(crate) trait Elaborate: Sized {
                 let slots = self.slots(&binders[..])?;
                 let step = self.within(&slots, |this| this.formula(&parts[0]))?;
                 let (mut args, sort) = self.alike(&parts[1..])?;
-                slots.iter().try_for_each(|(name, slot)| self.inference().unify(&Draft::variable(name, *slot), sort))?;
+                slots
+                    .iter()
+                    .try_for_each(|(name, slot)| self.inference().unify(&Draft::variable(name, *slot), sort))?;
                 args.insert(0, step);
                 Ok(Draft::binding(span, bool, slots, args, |vars, args, sort| {
                     Term::build(&Op::Closure([vars[0].clone(), vars[1].clone()]), args, sort)
@@ -166,7 +170,9 @@ pub(crate) trait Elaborate: Sized {
                     if position == 1 { (below, above) } else { (above, below) }
                 }
                 None => {
-                    let is_taken = |var: &_| vars.iter().zip(&bodies).any(|(own, body)| own != var && body.free_vars().contains(var));
+                    let is_taken = |var: &_| {
+                        vars.iter().zip(&bodies).any(|(own, body)| own != var && body.free_vars().contains(var))
+                    };
                     let var = vars[0].avoiding(is_taken);
                     let body = |side: usize| bodies[side].substitute(&[(vars[side].clone(), Term::var(&var))]);
                     (Term::fewer(&var, body(0), body(1)), Term::fewer(&var, body(1), body(0)))

@@ -73,9 +73,13 @@ fn infix(dialect: Dialect, text: &str) -> Option<(&'static str, u8, Grouping)> {
             (&["*"], 12, Left),
         ],
         Dialect::Ivy(7..) => &[(&["->", "<->"], 1, Left), (&["+", "-"], 10, Left), (&["*", "/"], 12, Left)],
-        Dialect::Ivy(_) => {
-            &[(&["->", "<->"], 1, Right), (&["+"], 10, Left), (&["-"], 11, Left), (&["*"], 12, Left), (&["/"], 13, Left)]
-        }
+        Dialect::Ivy(_) => &[
+            (&["->", "<->"], 1, Right),
+            (&["+"], 10, Left),
+            (&["-"], 11, Left),
+            (&["*"], 12, Left),
+            (&["/"], 13, Left),
+        ],
     };
     let every_ivy: &[(&[&'static str], u8, Grouping)] = &[
         (&["whenfirst", "whenlast", "whennext", "whenprev"], 1, Left),
@@ -116,7 +120,10 @@ impl Cursor {
             let mut chained = None;
             while let Some((sign, level, grouping)) = cursor.next_infix().filter(|(_, level, _)| *level > floor) {
                 if chained.replace(level) == Some(level) && grouping == Grouping::Neither {
-                    return Err(Diagnostic::error(&cursor.span(), format!("syntax error: `{sign}` needs parentheses here")));
+                    return Err(Diagnostic::error(
+                        &cursor.span(),
+                        format!("syntax error: `{sign}` needs parentheses here"),
+                    ));
                 }
                 cursor.advance();
                 let kind = cursor.continued(left, sign, level - u8::from(grouping == Grouping::Right))?;
@@ -167,7 +174,8 @@ impl Cursor {
             ExprKind::Not(self.expr_above(if is_ivy { 5 } else { u8::MAX })?.into())
         } else if self.at("forall") || self.at("exists") {
             let universal = self.advance().text == "forall";
-            let binders = if is_ivy && self.at("(") { self.parenthesised(Self::binder)? } else { self.binders_and_dot()? };
+            let binders =
+                if is_ivy && self.at("(") { self.parenthesised(Self::binder)? } else { self.binders_and_dot()? };
             ExprKind::Quantified(universal, binders, self.expr()?.into())
         } else if self.at("true") || self.at("false") {
             ExprKind::Bool(self.advance().text == "true")
@@ -222,7 +230,8 @@ impl Cursor {
 
     /// Before a dot, a sort is one word.
     pub fn binders_and_dot(&mut self) -> Checked<Vec<Binder>> {
-        let binders = self.commas(|cursor| Ok(Binder { name: cursor.word()?, sort: cursor.after(":", Self::segment)? }))?;
+        let binders =
+            self.commas(|cursor| Ok(Binder { name: cursor.word()?, sort: cursor.after(":", Self::segment)? }))?;
         self.expect(".")?;
         Ok(binders)
     }
@@ -295,7 +304,10 @@ impl Cursor {
             let kind = match expr.kind {
                 ExprKind::Apply(name, mut args) if !is_ivy_variable(&name.text) => {
                     args.extend(more);
-                    ExprKind::Apply(Name::new(format!("{}.{}", name.text, member.text), &name.span.to(&member.span)), args)
+                    ExprKind::Apply(
+                        Name::new(format!("{}.{}", name.text, member.text), &name.span.to(&member.span)),
+                        args,
+                    )
                 }
                 kind => ExprKind::Method(Expr { kind, ..expr }.into(), member, more),
             };

@@ -30,7 +30,12 @@ pub(crate) struct Draft {
 }
 
 impl Draft {
-    pub fn new(span: &Span, sort: Slot, args: Vec<Draft>, build: impl FnOnce(Vec<Term>, &Sort) -> Term + 'static) -> Self {
+    pub fn new(
+        span: &Span,
+        sort: Slot,
+        args: Vec<Draft>,
+        build: impl FnOnce(Vec<Term>, &Sort) -> Term + 'static,
+    ) -> Self {
         Self::binding(span, sort, Vec::new(), args, |_, args, sort| build(args, sort))
     }
 
@@ -168,7 +173,9 @@ impl Inference {
         let args = draft.args.into_iter().map(|arg| self.finish(arg)).try_collect()?;
         let sort = match self.sort(draft.sort) {
             Some(sort) => sort.clone(),
-            None => self.finish_var(&Name::new(draft.span.text().unwrap_or("x"), &draft.span), draft.sort)?.sort().clone(),
+            None => {
+                self.finish_var(&Name::new(draft.span.text().unwrap_or("x"), &draft.span), draft.sort)?.sort().clone()
+            }
         };
         let term = (draft.build)(&vars, args, &sort);
         match term.error() {

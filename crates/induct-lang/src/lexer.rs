@@ -50,7 +50,9 @@ pub(crate) fn tokenize(source: &Arc<Source>, dialect: Dialect) -> Result<Vec<Tok
         let text = source.text().get(bytes.clone()).unwrap_or_default();
         let span = Span::new(source, bytes);
         match kind {
-            Ok(Kind::Word) if reserved.contains(text) => tokens.push(Token { kind: Kind::Fixed, text: text.into(), span }),
+            Ok(Kind::Word) if reserved.contains(text) => {
+                tokens.push(Token { kind: Kind::Fixed, text: text.into(), span })
+            }
             Ok(kind) => tokens.push(Token { kind, text: text.into(), span }),
             Err(()) if errors.len() < MAX_ERRORS => errors.push(stray(text, &span, dialect)),
             Err(()) => break,
@@ -69,8 +71,20 @@ fn stray(text: &str, span: &Span, dialect: Dialect) -> Diagnostic {
         '∃' => "exists",
         '∧' | '⋀' => "&",
         '∨' | '⋁' => "|",
-        '¬' | '∼' => if is_ivy { "~" } else { "!" },
-        '≠' => if is_ivy { "~=" } else { "!=" },
+        '¬' | '∼' => {
+            if is_ivy {
+                "~"
+            } else {
+                "!"
+            }
+        }
+        '≠' => {
+            if is_ivy {
+                "~="
+            } else {
+                "!="
+            }
+        }
         '→' | '⇒' | '⟹' | '⟶' | '⊃' => "->",
         '↔' | '⇔' | '⟺' | '⟷' | '≡' => "<->",
         '≤' | '⩽' => "<=",

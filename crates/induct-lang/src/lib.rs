@@ -76,7 +76,8 @@ impl Spec {
     /// The one system that has anything to prove, for the commands that work on a single one.
     pub fn only_system(&self) -> Checked<&Arc<System>> {
         let has_claims = |system: &&Arc<System>| {
-            system.invariants.iter().any(|invariant| !invariant.property.goals().is_empty()) || system.actions.iter().any(|action| !action.assertions.is_empty())
+            system.invariants.iter().any(|invariant| !invariant.property.goals().is_empty())
+                || system.actions.iter().any(|action| !action.assertions.is_empty())
         };
         let is_own = |system: &&Arc<System>| !ivy::is_built_in(system.init.span.file()) || self.systems.len() == 1;
         match self.systems.iter().filter(is_own).filter(has_claims).collect::<Vec<_>>()[..] {
@@ -84,7 +85,10 @@ impl Spec {
             [] => self.systems.last().ok_or_else(|| Diagnostic::unplaced("there is no transition system here")),
             ref several => {
                 let names: Vec<&str> = several.iter().filter_map(|system| system.name.as_deref()).collect();
-                Err(Diagnostic::unplaced(format!("this needs one isolate; choose with `--isolate` among {}", names.join(", "))))
+                Err(Diagnostic::unplaced(format!(
+                    "this needs one isolate; choose with `--isolate` among {}",
+                    names.join(", ")
+                )))
             }
         }
     }
@@ -115,7 +119,9 @@ pub fn load(source: &Arc<Source>, language: Language, options: &LoadOptions) -> 
 /// A module that is instantiated twice makes each of its mistakes twice.
 fn in_source_order(mut errors: Vec<Diagnostic>) -> Vec<Diagnostic> {
     const MAX_ERRORS: usize = 30;
-    errors.sort_by_cached_key(|error| error.span.as_ref().map(|span| (span.file().to_owned(), span.line(), span.column())));
+    errors.sort_by_cached_key(|error| {
+        error.span.as_ref().map(|span| (span.file().to_owned(), span.line(), span.column()))
+    });
     errors.dedup_by(|later, earlier| later.span == earlier.span && later.message == earlier.message);
     if errors.len() > MAX_ERRORS {
         let more = errors.drain(MAX_ERRORS..).count();

@@ -90,13 +90,16 @@ pub fn replace_file(path: &Path, bytes: &[u8]) -> std::io::Result<()> {
     let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
     let existing = target.metadata().ok();
     match &existing {
-        Some(file) if file.permissions().readonly() => return Err(std::io::Error::new(std::io::ErrorKind::PermissionDenied, "it is read-only")),
+        Some(file) if file.permissions().readonly() => {
+            return Err(std::io::Error::new(std::io::ErrorKind::PermissionDenied, "it is read-only"));
+        }
         // A device or a pipe cannot be replaced, only written to.
         Some(file) if !file.is_file() => return std::fs::write(target, bytes),
         _ => {}
     }
     let directory = target.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let mut draft = tempfile::Builder::new().prefix(".induct-").make_in(directory, |path| std::fs::File::create_new(path))?;
+    let mut draft =
+        tempfile::Builder::new().prefix(".induct-").make_in(directory, |path| std::fs::File::create_new(path))?;
     existing.map_or(Ok(()), |file| draft.as_file().set_permissions(file.permissions()))?;
     draft.write_all(bytes)?;
     draft.as_file().sync_all()?;

@@ -1,8 +1,8 @@
 //! A system as a file that loads again with the same verdicts.
 
 use induct_logic::{
-    Action, Definition, Diagnostic, Inliner, Notation, OrderedMap, OrderedSet, Printer, Proof, Sort, SortKind, Span, Symbol,
-    SymbolKind, System, Term, TraceQuery, TraceStep, Value, Var,
+    Action, Definition, Diagnostic, Inliner, Notation, OrderedMap, OrderedSet, Printer, Proof, Sort, SortKind, Span,
+    Symbol, SymbolKind, System, Term, TraceQuery, TraceStep, Value, Var,
 };
 use itertools::Itertools;
 
@@ -28,9 +28,21 @@ pub fn sort_declaration(sort: &Sort) -> Option<String> {
 /// The text of `system`, or what the language cannot say.
 pub fn write(system: &System, language: Language) -> Checked<String> {
     let dialect = if language == Language::Ivy { Dialect::Ivy(7) } else { Dialect::Mypyvy };
-    let taken = dialect.reserved_words().chain(["bool", "old", "count", "closure", "include", "theory", "layer", "using"]).map(str::to_owned).collect();
+    let taken = dialect
+        .reserved_words()
+        .chain(["bool", "old", "count", "closure", "include", "theory", "layer", "using"])
+        .map(str::to_owned)
+        .collect();
     let (names, declarations, body) = Default::default();
-    let mut writer = Writer { system, surface: Surface { dialect, system }, derived: Inliner::of(&system.definitions), names, taken, declarations, body };
+    let mut writer = Writer {
+        system,
+        surface: Surface { dialect, system },
+        derived: Inliner::of(&system.definitions),
+        names,
+        taken,
+        declarations,
+        body,
+    };
     if let Some(property) = system.properties().find(|property| !matches!(property.proof, Proof::Direct)) {
         return Err(cannot(&property.fact.span, "a claim that has a proof script, or that another isolate proves"));
     }
@@ -76,7 +88,8 @@ impl Notation for Writer<'_> {
     }
 
     fn literal(&self, sort: &Sort, value: Value) -> String {
-        let numeral = |number: u128| if self.is_ivy() { format!("({number}:{})", self.sort(sort)) } else { number.to_string() };
+        let numeral =
+            |number: u128| if self.is_ivy() { format!("({number}:{})", self.sort(sort)) } else { number.to_string() };
         match sort.kind() {
             SortKind::Number { .. } if value < 0 => format!("({} - {})", numeral(0), numeral(value.unsigned_abs())),
             SortKind::Number { .. } => numeral(value.unsigned_abs()),
@@ -105,7 +118,8 @@ impl Writer<'_> {
     /// Gives `name` a spelling that the language takes and that nothing else has.
     fn spell(&mut self, kind: char, name: &str) -> String {
         let plain = name.replace('<', "lt").replace(|c: char| !c.is_ascii_alphanumeric(), "_");
-        let stem = if plain.starts_with(|first: char| first.is_ascii_lowercase()) { plain } else { format!("n_{plain}") };
+        let stem =
+            if plain.starts_with(|first: char| first.is_ascii_lowercase()) { plain } else { format!("n_{plain}") };
         let mut candidates = std::iter::once(stem.clone()).chain((2..).map(|copy| format!("{stem}_{copy}")));
         let spelling = candidates.find(|candidate| self.taken.insert(candidate.clone())).unwrap_or_default();
         self.names.insert((kind, name.to_owned()), spelling.clone());
@@ -117,12 +131,17 @@ impl Writer<'_> {
             induct_logic::Op::Arith(induct_logic::Arith::Div) => !self.is_ivy(),
             op => matches!(op, induct_logic::Op::Convert | induct_logic::Op::Invalid(_)),
         };
-        if term.any(&lacks) { Err(cannot(span, "division, bit operations, or a formula of this size")) } else { Ok(Printer::with_params(self, params, term)) }
+        if term.any(&lacks) {
+            Err(cannot(span, "division, bit operations, or a formula of this size"))
+        } else {
+            Ok(Printer::with_params(self, params, term))
+        }
     }
 
     /// A closed formula. mypyvy defines relations only, so other definitions are unfolded.
     fn formula(&self, span: &Span, formula: &Term) -> Checked<String> {
-        let unfolded = Inliner::of(self.system.definitions.iter().filter(|definition| !self.keeps(definition))).apply(formula);
+        let unfolded =
+            Inliner::of(self.system.definitions.iter().filter(|definition| !self.keeps(definition))).apply(formula);
         Ok(self.text(span, &[], &unfolded)?.1)
     }
 
@@ -145,7 +164,11 @@ impl Writer<'_> {
         self.declarations.push(match (symbol.sort().is_bool(), symbol.domain().is_empty()) {
             _ if self.is_ivy() => format!("function {}", self.head(name, symbol)),
             (true, _) => format!("{kind} relation {head}"),
-            (false, is_constant) => format!("{kind} {} {head}: {}", if is_constant { "constant" } else { "function" }, self.sort(symbol.sort())),
+            (false, is_constant) => format!(
+                "{kind} {} {head}: {}",
+                if is_constant { "constant" } else { "function" },
+                self.sort(symbol.sort())
+            ),
         });
     }
 
@@ -155,27 +178,37 @@ impl Writer<'_> {
         sorts.extend(system.symbols.iter().flat_map(|symbol| symbol.domain().iter().chain([symbol.sort()])).cloned());
         let actions = system.actions.iter().chain([&system.init]);
         sorts.extend(actions.clone().flat_map(|action| &action.params).map(|param| param.sort().clone()));
-        let facts = system.axioms.iter().chain(system.properties().map(|property| &property.fact)).map(|fact| &fact.formula);
-        facts.chain(actions.flat_map(Action::terms)).for_each(|term| term.visit(&mut |term| sorts.extend([term.sort().clone()])));
+        let facts =
+            system.axioms.iter().chain(system.properties().map(|property| &property.fact)).map(|fact| &fact.formula);
+        facts
+            .chain(actions.flat_map(Action::terms))
+            .for_each(|term| term.visit(&mut |term| sorts.extend([term.sort().clone()])));
         sorts.iter().filter(|sort| !sort.is_bool()).try_for_each(|sort| self.declare_sort(sort))?;
         system.symbols.iter().for_each(|symbol| drop(self.spell('f', symbol.name())));
         for symbol in system.symbols.iter().filter(|symbol| system.definition(symbol).is_none()) {
             self.declare(&self.known('f', symbol.name()), symbol, symbol.is_mutable());
         }
         let unfolder = Inliner::of(system.definitions.iter().filter(|definition| !self.keeps(definition)));
-        for Definition { symbol, params, body } in system.definitions.iter().filter(|definition| self.keeps(definition)).collect_vec() {
+        for Definition { symbol, params, body } in
+            system.definitions.iter().filter(|definition| self.keeps(definition)).collect_vec()
+        {
             let (names, body) = self.text(span, params, &unfolder.apply(body))?;
             let (name, params) = (self.known('f', symbol.name()), self.typed(&names, symbol.domain()));
             self.body.push(match self.is_ivy() {
                 true => format!("function {} : {} = {body}", applied(&name, &params), self.sort(symbol.sort())),
-                false => format!("{}definition {name}({}) = {body}", if symbol.is_mutable() { "" } else { "zerostate " }, params.join(", ")),
+                false => format!(
+                    "{}definition {name}({}) = {body}",
+                    if symbol.is_mutable() { "" } else { "zerostate " },
+                    params.join(", ")
+                ),
             });
         }
         for axiom in &system.axioms {
             if system.support([&axiom.formula]).iter().any(Symbol::is_mutable) {
                 return Err(cannot(&axiom.span, "an axiom about mutable state"));
             }
-            let line = format!("axiom [{}] {}", self.spell('c', &axiom.name), self.formula(&axiom.span, &axiom.formula)?);
+            let line =
+                format!("axiom [{}] {}", self.spell('c', &axiom.name), self.formula(&axiom.span, &axiom.formula)?);
             self.body.push(line);
         }
         Ok(())
@@ -185,8 +218,12 @@ impl Writer<'_> {
         let theory = match *sort.kind() {
             SortKind::Number { min: None, max: None, .. } => Some("int".to_owned()),
             SortKind::Number { min: Some(0), max: None, .. } => Some("nat".to_owned()),
-            SortKind::Number { max: Some(max), wraps: true, .. } if self.is_ivy() => Some(format!("bv[{}]", max.count_ones())),
-            SortKind::Number { min: Some(min), max: Some(max), wraps: false } if self.is_ivy() => Some(format!("{{{min}..{max}}}")),
+            SortKind::Number { max: Some(max), wraps: true, .. } if self.is_ivy() => {
+                Some(format!("bv[{}]", max.count_ones()))
+            }
+            SortKind::Number { min: Some(min), max: Some(max), wraps: false } if self.is_ivy() => {
+                Some(format!("{{{min}..{max}}}"))
+            }
             SortKind::Number { .. } => return Err(cannot(&self.system.init.span, "a range or a bit vector")),
             _ => None,
         };
@@ -197,7 +234,9 @@ impl Writer<'_> {
         }
         let name = self.spell('s', sort.name());
         let kind = match sort.kind() {
-            SortKind::Enumerated(values) => SortKind::Enumerated(values.iter().map(|value| self.spell('f', value)).collect()),
+            SortKind::Enumerated(values) => {
+                SortKind::Enumerated(values.iter().map(|value| self.spell('f', value)).collect())
+            }
             other => other.clone(),
         };
         self.declarations.extend(match (&kind, theory) {
@@ -216,10 +255,17 @@ impl Writer<'_> {
                 let defined = self.system.definition(&symbol.at(0)).filter(|_| symbol.time() > 0)?;
                 Some(Definition { body: self.derived.apply(&defined.body).shifted(1), ..defined.clone() }.apply(args))
             });
-            let unfolded = Inliner::of(self.system.definitions.iter().filter(|definition| !self.keeps(definition))).apply(&unfolded);
-            unfolded.map_symbols(&mut |symbol| if action.modifies.contains(&symbol.at(0)) { symbol.clone() } else { symbol.at(0) })
+            let unfolded = Inliner::of(self.system.definitions.iter().filter(|definition| !self.keeps(definition)))
+                .apply(&unfolded);
+            unfolded.map_symbols(&mut |symbol| {
+                if action.modifies.contains(&symbol.at(0)) { symbol.clone() } else { symbol.at(0) }
+            })
         };
-        let definitions = action.definitions.iter().map(|definition| Definition { body: state(&definition.body), ..definition.clone() }).collect_vec();
+        let definitions = action
+            .definitions
+            .iter()
+            .map(|definition| Definition { body: state(&definition.body), ..definition.clone() })
+            .collect_vec();
         let inliner = Inliner::of(&definitions);
         let mut flat = Action { definitions, waypoints: Vec::new(), ..action.clone() };
         flat.definitions.retain(|definition| definition.symbol.is_mutable());
@@ -232,7 +278,13 @@ impl Writer<'_> {
     fn action(&mut self, action: &Action, is_init: bool) -> Checked<()> {
         let action = self.flattened(action);
         let used: OrderedSet<Symbol> = action.terms().flat_map(Term::symbols).collect();
-        let locals = action.params.iter().chain(used.iter().filter(|symbol| symbol.kind() == SymbolKind::Local)).unique().cloned().collect_vec();
+        let locals = action
+            .params
+            .iter()
+            .chain(used.iter().filter(|symbol| symbol.kind() == SymbolKind::Local))
+            .unique()
+            .cloned()
+            .collect_vec();
         if self.is_ivy() {
             let name = if is_init { String::new() } else { self.spell('a', &action.name) };
             let taken = self.taken.clone();
@@ -240,7 +292,7 @@ impl Writer<'_> {
             self.taken = taken;
             return Ok(());
         }
-        
+
         self.mypyvy_assertions(&action, is_init)?;
         if is_init { self.mypyvy_init(&action) } else { self.mypyvy_transition(&action, &locals) }
     }
@@ -257,7 +309,14 @@ impl Writer<'_> {
             for assertion in action.assertions.iter().filter(|assertion| assertion.guards_before == position) {
                 lines.push(format!("assert {}", self.text(&assertion.span, &[], &assertion.claim)?.1));
             }
-            lines.extend(action.guards.get(position).map(|guard| self.text(&action.span, &[], guard)).transpose()?.map(|(_, text)| format!("assume {text}")));
+            lines.extend(
+                action
+                    .guards
+                    .get(position)
+                    .map(|guard| self.text(&action.span, &[], guard))
+                    .transpose()?
+                    .map(|(_, text)| format!("assume {text}")),
+            );
         }
         let copies = action.modifies.iter().map(|symbol| Definition::alias(symbol, &next(symbol))).collect_vec();
         for Definition { symbol, params, body } in action.definitions.iter().chain(&copies) {
@@ -265,13 +324,22 @@ impl Writer<'_> {
             lines.push(format!("{} := {body}", self.app(symbol, &names)));
         }
         let params = params.iter().map(|param| self.head(&self.known('l', param.name()), param)).collect_vec();
-        let head = if name.is_empty() { "after init".to_owned() } else { format!("export action {} =", applied(name, &params)) };
+        let head = if name.is_empty() {
+            "after init".to_owned()
+        } else {
+            format!("export action {} =", applied(name, &params))
+        };
         self.body.push(format!("\n{head} {{\n    {}\n}}", lines.join(";\n    ")));
         Ok(())
     }
 
     /// Replaces the symbols that pass `is_free` by new immutable ones, which may have any meaning.
-    fn with_fresh(&mut self, term: &Term, fresh: &mut OrderedMap<Symbol, Symbol>, is_free: impl Fn(&Symbol) -> bool) -> Term {
+    fn with_fresh(
+        &mut self,
+        term: &Term,
+        fresh: &mut OrderedMap<Symbol, Symbol>,
+        is_free: impl Fn(&Symbol) -> bool,
+    ) -> Term {
         term.map_symbols(&mut |symbol| {
             if is_free(symbol) && !fresh.contains_key(symbol) {
                 let name = self.spell('x', &format!("any_{}", symbol.user_name()));
@@ -285,7 +353,9 @@ impl Writer<'_> {
     fn mypyvy_init(&mut self, init: &Action) -> Checked<()> {
         let mut fresh = OrderedMap::default();
         for condition in init.guards.iter().cloned().chain(init.definitions.iter().map(Definition::equation)) {
-            let is_earlier = |symbol: &Symbol| symbol.kind() == SymbolKind::Local || (symbol.time() == 0 && init.modifies.contains(symbol));
+            let is_earlier = |symbol: &Symbol| {
+                symbol.kind() == SymbolKind::Local || (symbol.time() == 0 && init.modifies.contains(symbol))
+            };
             let condition = self.with_fresh(&self.derived.apply(&condition), &mut fresh, is_earlier);
             self.body.push(format!("init {}", self.formula(&init.span, &condition)?));
         }
@@ -297,10 +367,16 @@ impl Writer<'_> {
         let (system, mut fresh) = (self.system, OrderedMap::default());
         for (index, assertion) in action.assertions.iter().enumerate() {
             let invariants = system.invariants.iter().filter(|invariant| invariant.property.ambient && !is_init);
-            let given = invariants.map(|invariant| &invariant.property.fact.formula).chain(&action.guards[..assertion.guards_before]);
-            let claim = Term::and(given.chain(action.assertions[..index].iter().map(|earlier| &earlier.claim)).cloned()).implies(&assertion.claim);
-            let claim = self.with_fresh(&claim, &mut fresh, |symbol| symbol.kind() == SymbolKind::Local || symbol.time() > 0);
-            let line = format!("theorem [{}] {}", self.spell('c', &assertion.name), self.formula(&assertion.span, &claim)?);
+            let given = invariants
+                .map(|invariant| &invariant.property.fact.formula)
+                .chain(&action.guards[..assertion.guards_before]);
+            let claim =
+                Term::and(given.chain(action.assertions[..index].iter().map(|earlier| &earlier.claim)).cloned())
+                    .implies(&assertion.claim);
+            let claim =
+                self.with_fresh(&claim, &mut fresh, |symbol| symbol.kind() == SymbolKind::Local || symbol.time() > 0);
+            let line =
+                format!("theorem [{}] {}", self.spell('c', &assertion.name), self.formula(&assertion.span, &claim)?);
             self.body.push(line);
         }
         Ok(())
@@ -308,7 +384,8 @@ impl Writer<'_> {
 
     fn mypyvy_transition(&mut self, action: &Action, locals: &[Symbol]) -> Checked<()> {
         let name = self.spell('a', &action.name);
-        let mut formula = Term::and(action.guards.iter().cloned().chain(action.definitions.iter().map(Definition::equation)));
+        let mut formula =
+            Term::and(action.guards.iter().cloned().chain(action.definitions.iter().map(Definition::equation)));
         let mut modifies = action.modifies.clone();
         // A parameter cannot be a function, so a free function is the new value of a symbol that nothing else reads.
         for local in locals.iter().filter(|local| !local.domain().is_empty()) {
@@ -321,11 +398,21 @@ impl Writer<'_> {
         let taken = self.taken.clone();
         let params = constants.map(|local| (self.spell('l', local.name()), local)).collect_vec();
         let params = params.iter().map(|(name, local)| self.head(name, local)).join(", ");
-        let mut parts: Vec<String> = formula.conjuncts().iter().map(|part| self.text(&action.span, &[], part).map(|(_, text)| format!("({text})"))).try_collect()?;
+        let mut parts: Vec<String> = formula
+            .conjuncts()
+            .iter()
+            .map(|part| self.text(&action.span, &[], part).map(|(_, text)| format!("({text})")))
+            .try_collect()?;
         for symbol in modifies.iter().filter(|symbol| !formula.mentions(|used| *used == symbol.at(1))) {
-            let any = self.app(&symbol.at(1), &symbol.placeholders().iter().map(|var| var.name().to_owned()).collect_vec());
-            let binders = self.typed(&symbol.placeholders().iter().map(|var| var.name().to_owned()).collect_vec(), symbol.domain());
-            parts.push(if binders.is_empty() { format!("{any} = {any}") } else { format!("(forall {}. {any} = {any})", binders.join(", ")) });
+            let any =
+                self.app(&symbol.at(1), &symbol.placeholders().iter().map(|var| var.name().to_owned()).collect_vec());
+            let binders = self
+                .typed(&symbol.placeholders().iter().map(|var| var.name().to_owned()).collect_vec(), symbol.domain());
+            parts.push(if binders.is_empty() {
+                format!("{any} = {any}")
+            } else {
+                format!("(forall {}. {any} = {any})", binders.join(", "))
+            });
         }
         let modifies = modifies.iter().map(|symbol| self.known('f', symbol.name())).join(", ");
         let clause = if modifies.is_empty() { " =".to_owned() } else { format!("\n  modifies {modifies}") };
@@ -338,7 +425,12 @@ impl Writer<'_> {
 
     fn claims(&mut self) -> Checked<()> {
         let system = self.system;
-        system.layers.iter().skip(1).chain(system.properties().map(|property| &property.fact.name)).for_each(|name| drop(self.spell('c', name)));
+        system
+            .layers
+            .iter()
+            .skip(1)
+            .chain(system.properties().map(|property| &property.fact.name))
+            .for_each(|name| drop(self.spell('c', name)));
         let using = |writer: &Self, uses: &[String]| match uses.iter().map(|name| writer.known('c', name)).join(", ") {
             names if names.is_empty() || writer.is_ivy() => String::new(),
             names => format!(" using {names}"),
@@ -356,18 +448,33 @@ impl Writer<'_> {
                 (true, true) => "safety",
                 (true, false) => "invariant",
             };
-            self.body.push(format!("{keyword} [{}] {}{}", self.known('c', &fact.name), self.formula(&fact.span, &fact.formula)?, using(self, &property.uses)));
+            self.body.push(format!(
+                "{keyword} [{}] {}{}",
+                self.known('c', &fact.name),
+                self.formula(&fact.span, &fact.formula)?,
+                using(self, &property.uses)
+            ));
         }
         for theorem in &system.theorems {
             let (fact, uses) = (&theorem.property.fact, &theorem.property.uses);
-            let given = Term::and(uses.iter().filter(|_| self.is_ivy()).flat_map(|name| system.named(name)).map(|used| used.fact.formula.clone()));
+            let given = Term::and(
+                uses.iter()
+                    .filter(|_| self.is_ivy())
+                    .flat_map(|name| system.named(name))
+                    .map(|used| used.fact.formula.clone()),
+            );
             let keyword = match (self.is_ivy(), theorem.states) {
                 (true, 2) => return Err(cannot(&fact.span, "a theorem about two states")),
                 (true, _) => "property",
                 (false, 2) => "twostate theorem",
                 (false, _) => "theorem",
             };
-            self.body.push(format!("{keyword} [{}] {}{}", self.known('c', &fact.name), self.formula(&fact.span, &given.implies(&fact.formula))?, using(self, uses)));
+            self.body.push(format!(
+                "{keyword} [{}] {}{}",
+                self.known('c', &fact.name),
+                self.formula(&fact.span, &given.implies(&fact.formula))?,
+                using(self, uses)
+            ));
         }
         for trace in system.traces.iter().filter(|trace| trace.is_theorem || !self.is_ivy()).collect_vec() {
             let text = self.trace(trace)?;
@@ -395,7 +502,11 @@ impl Writer<'_> {
                 TraceStep::Fire(calls) => {
                     let mut written = Vec::new();
                     for call in calls {
-                        let args: Vec<String> = call.args.iter().map(|arg| arg.as_ref().map_or(Ok("*".to_owned()), |arg| text(self, arg))).try_collect()?;
+                        let args: Vec<String> = call
+                            .args
+                            .iter()
+                            .map(|arg| arg.as_ref().map_or(Ok("*".to_owned()), |arg| text(self, arg)))
+                            .try_collect()?;
                         written.push(applied(&self.known('a', &self.system.actions[call.action].name), &args));
                     }
                     written.join(" | ")
@@ -403,7 +514,17 @@ impl Writer<'_> {
             });
         }
         let params = params.iter().map(|param| self.head(&self.known('f', param.name()), param)).collect_vec();
-        let keyword = if trace.is_theorem { "theorem unsat" } else if trace.sat { "sat" } else { "unsat" };
-        Ok(format!("\n{keyword} trace {} {{\n  {}\n}}", applied(&format!("[{}]", self.spell('c', &trace.name)), &params), lines.join("\n  ")))
+        let keyword = if trace.is_theorem {
+            "theorem unsat"
+        } else if trace.sat {
+            "sat"
+        } else {
+            "unsat"
+        };
+        Ok(format!(
+            "\n{keyword} trace {} {{\n  {}\n}}",
+            applied(&format!("[{}]", self.spell('c', &trace.name)), &params),
+            lines.join("\n  ")
+        ))
     }
 }

@@ -182,7 +182,8 @@ impl Action {
         action.definitions.iter_mut().for_each(|definition| *definition = definition.map_symbols(rename));
         let claims = action.assertions.iter_mut().map(|assertion| &mut assertion.claim);
         let points = action.waypoints.iter_mut();
-        let shown = points.flat_map(|point| point.values.iter_mut().map(|(_, value)| value).chain([&mut point.reached]));
+        let shown =
+            points.flat_map(|point| point.values.iter_mut().map(|(_, value)| value).chain([&mut point.reached]));
         action.guards.iter_mut().chain(claims).chain(shown).for_each(|term| *term = term.map_symbols(rename));
         action
     }

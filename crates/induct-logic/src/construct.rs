@@ -266,7 +266,10 @@ impl Term {
     pub fn fewer(var: &Var, smaller: Term, larger: Term) -> Term {
         require!(smaller => &Sort::BOOL, larger => &Sort::BOOL);
         if !var.sort().is_finite() {
-            return Term::invalid(format!("two counts can be compared only if sort `{}` is declared finite", var.sort()));
+            return Term::invalid(format!(
+                "two counts can be compared only if sort `{}` is declared finite",
+                var.sort()
+            ));
         }
         Term::node(Op::Fewer(var.clone()), vec![smaller, larger], Sort::BOOL)
     }
@@ -289,7 +292,9 @@ impl Term {
             (Op::Convert, [number]) => number.convert(sort),
             (Op::Forall(vars), [body]) => Term::forall(vars, body.clone()),
             (Op::Exists(vars), [body]) => Term::exists(vars, body.clone()),
-            (Op::Closure(vars), [step, from, to]) => Term::closure(vars.clone(), step.clone(), from.clone(), to.clone()),
+            (Op::Closure(vars), [step, from, to]) => {
+                Term::closure(vars.clone(), step.clone(), from.clone(), to.clone())
+            }
             (Op::AtLeast(count, var), [body]) => Term::at_least(*count, var, body.clone()),
             (Op::Fewer(var), [smaller, larger]) => Term::fewer(var, smaller.clone(), larger.clone()),
             (Op::Invalid(_), _) => Term::node(op.clone(), Vec::new(), Sort::BOOL),

@@ -16,7 +16,11 @@ impl Versions {
 
     /// The symbols whose values here may differ from those in `earlier`.
     pub fn changed_since(&self, earlier: &Versions) -> Vec<Symbol> {
-        self.0.iter().filter(|(symbol, version)| earlier.of(symbol) != *version).map(|(symbol, _)| symbol.clone()).collect()
+        self.0
+            .iter()
+            .filter(|(symbol, version)| earlier.of(symbol) != *version)
+            .map(|(symbol, _)| symbol.clone())
+            .collect()
     }
 }
 
@@ -197,7 +201,8 @@ impl Executor {
     /// The action that the statements make up.
     pub fn finish(self) -> Action {
         let assigned = self.versions.0.into_iter().filter(|(symbol, _)| symbol.is_mutable()).collect_vec();
-        let next: FxHashMap<&Symbol, Symbol> = assigned.iter().map(|(symbol, version)| (version, symbol.at(1))).collect();
+        let next: FxHashMap<&Symbol, Symbol> =
+            assigned.iter().map(|(symbol, version)| (version, symbol.at(1))).collect();
         let mut action = self.action.map_symbols(&mut |symbol| next.get(symbol).unwrap_or(symbol).clone());
         action.modifies = assigned.iter().map(|(symbol, _)| symbol.clone()).collect();
         action

@@ -59,30 +59,45 @@ impl<P: Clone> SortGraph<P> {
         let mut edge = |from: &Var, to: &Sort, cause: Cause| {
             let (from, to) = (from.sort().clone(), to.clone());
             if is_unbounded(&to) {
-                self.0.entry((from.clone(), to.clone())).or_insert_with(|| Edge { from, to, cause, place: place.clone() });
+                self.0.entry((from.clone(), to.clone())).or_insert_with(|| Edge {
+                    from,
+                    to,
+                    cause,
+                    place: place.clone(),
+                });
             }
         };
         match term.op() {
             Op::Exists(vars) => {
-                given().for_each(|from| vars.iter().for_each(|to| edge(from, to.sort(), Cause::Alternation(from.clone(), to.clone()))));
+                given().for_each(|from| {
+                    vars.iter().for_each(|to| edge(from, to.sort(), Cause::Alternation(from.clone(), to.clone())))
+                });
             }
-            Op::App(symbol) => given().for_each(|var| edge(var, term.sort(), Cause::Function(symbol.clone(), var.clone()))),
-            Op::Arith(_) => term.args().iter().filter_map(Term::as_var).filter(|var| universal.contains(var)).for_each(|var| {
-                edge(var, term.sort(), Cause::Arithmetic(var.clone()));
-            }),
+            Op::App(symbol) => {
+                given().for_each(|var| edge(var, term.sort(), Cause::Function(symbol.clone(), var.clone())))
+            }
+            Op::Arith(_) => {
+                term.args().iter().filter_map(Term::as_var).filter(|var| universal.contains(var)).for_each(|var| {
+                    edge(var, term.sort(), Cause::Arithmetic(var.clone()));
+                })
+            }
             _ => {}
         }
         let bound = term.op().binds(0);
         let mut inside: Vec<Var> = universal.iter().filter(|var| !bound.contains(var)).cloned().collect();
         inside.extend(bound.iter().filter(|_| !matches!(term.op(), Op::Exists(_))).cloned());
-        term.args().iter().filter(|arg| arg.has_binder() || !arg.free_vars().is_empty()).for_each(|arg| self.walk(arg, &inside, place));
+        term.args()
+            .iter()
+            .filter(|arg| arg.has_binder() || !arg.free_vars().is_empty())
+            .for_each(|arg| self.walk(arg, &inside, place));
     }
 
     /// A shortest cycle, or nothing if the formulas are in the fragment.
     pub fn cycle(&self) -> Option<Vec<&Edge<P>>> {
         let sorts: OrderedSet<&Sort> = self.0.keys().flat_map(|(from, to)| [from, to]).collect();
         let index = |sort: &Sort| sorts.get_index_of(sort).unwrap_or(0);
-        let graph: DiGraphMap<usize, &Edge<P>> = self.0.values().map(|edge| (index(&edge.from), index(&edge.to), edge)).collect();
+        let graph: DiGraphMap<usize, &Edge<P>> =
+            self.0.values().map(|edge| (index(&edge.from), index(&edge.to), edge)).collect();
         let cycles = graph.all_edges().filter_map(|(from, to, edge)| {
             let back = petgraph::algo::astar(&graph, to, |sort| sort == from, |_| 1, |_| 0)?.1;
             Some([*edge].into_iter().chain(back.windows(2).map(|step| graph[(step[0], step[1])])).collect::<Vec<_>>())

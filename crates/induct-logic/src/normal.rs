@@ -16,7 +16,10 @@ impl Term {
             return self.signed(sign);
         }
         let cases = |condition: &Term, then: Term, otherwise: Term| {
-            Term::and([Term::or([condition.normal_form(false), then]), Term::or([condition.normal_form(true), otherwise])])
+            Term::and([
+                Term::or([condition.normal_form(false), then]),
+                Term::or([condition.normal_form(true), otherwise]),
+            ])
         };
         match (self.op(), self.args()) {
             (Op::Not, [body]) => body.normal_form(!sign),
@@ -26,8 +29,12 @@ impl Term {
             (Op::Implies, [premise, conclusion]) => {
                 Term::junction(!sign, [premise.normal_form(!sign), conclusion.normal_form(sign)])
             }
-            (Op::Eq, [left, right]) if left.sort().is_bool() => cases(left, right.normal_form(sign), right.normal_form(!sign)),
-            (Op::Ite, [condition, then, otherwise]) => cases(condition, then.normal_form(sign), otherwise.normal_form(sign)),
+            (Op::Eq, [left, right]) if left.sort().is_bool() => {
+                cases(left, right.normal_form(sign), right.normal_form(!sign))
+            }
+            (Op::Ite, [condition, then, otherwise]) => {
+                cases(condition, then.normal_form(sign), otherwise.normal_form(sign))
+            }
             (Op::Forall(vars), [body]) => miniscope(sign, vars, body.normal_form(sign)),
             (Op::Exists(vars), [body]) => miniscope(!sign, vars, body.normal_form(sign)),
             (Op::AtLeast(count, var), [body]) => counted(*count, var, body, sign).normal_form(true),

@@ -29,7 +29,8 @@ impl Term {
         if bound.is_empty() {
             return self.map_args(|arg| arg.substitute(replacements));
         }
-        let mut inside = replacements.iter().filter(applies).filter(|(var, _)| !bound.contains(var)).cloned().collect_vec();
+        let mut inside =
+            replacements.iter().filter(applies).filter(|(var, _)| !bound.contains(var)).cloned().collect_vec();
         let incoming = inside.iter().flat_map(|(_, term)| term.free_vars()).cloned().collect_vec();
         let mut taken = incoming.iter().chain(bound).chain(self.free_vars()).cloned().collect_vec();
         let op = self.op().rebound(|var| {

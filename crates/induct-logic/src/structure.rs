@@ -53,7 +53,8 @@ impl Structure {
     /// All values of a sort, or of a large sort of numbers those that occur in the tables and their neighbours.
     pub fn sample(&self, sort: &Sort) -> Vec<Value> {
         self.values(sort).map(Iterator::collect).unwrap_or_else(|| {
-            let near = self.numbers().into_iter().chain([0]).flat_map(|n| [n.saturating_sub(1), n, n.saturating_add(1)]);
+            let near =
+                self.numbers().into_iter().chain([0]).flat_map(|n| [n.saturating_sub(1), n, n.saturating_add(1)]);
             near.map(|number| sort.fit(number)).sorted().dedup().collect()
         })
     }

@@ -184,7 +184,8 @@ impl System {
 
     /// The symbols that `terms` mention, directly or through derived symbols, all at time 0.
     pub fn support<'t>(&self, terms: impl IntoIterator<Item = &'t Term>) -> OrderedSet<Symbol> {
-        let mut symbols: OrderedSet<Symbol> = terms.into_iter().flat_map(Term::symbols).map(|symbol| symbol.at(0)).collect();
+        let mut symbols: OrderedSet<Symbol> =
+            terms.into_iter().flat_map(Term::symbols).map(|symbol| symbol.at(0)).collect();
         let mut next = 0;
         while let Some(symbol) = symbols.get_index(next) {
             symbols.extend(self.definition(symbol).map(|definition| definition.body.symbols()).unwrap_or_default());
@@ -197,7 +198,8 @@ impl System {
     /// point of the file is an assertion or a theorem.
     pub fn goal_invariants(&self) -> Vec<usize> {
         let marked: Vec<usize> = (0..self.invariants.len()).filter(|index| self.invariants[*index].safety).collect();
-        let has_other_point = self.actions.iter().any(|action| !action.assertions.is_empty()) || self.theorems.iter().any(|it| !it.property.uses.is_empty());
+        let has_other_point = self.actions.iter().any(|action| !action.assertions.is_empty())
+            || self.theorems.iter().any(|it| !it.property.uses.is_empty());
         if marked.is_empty() && !has_other_point { (0..self.invariants.len().min(1)).collect() } else { marked }
     }
 
@@ -209,7 +211,8 @@ impl System {
 
     /// The properties that a name in [`Property::uses`] stands for.
     pub fn named<'s>(&'s self, name: &'s str) -> impl Iterator<Item = &'s Property> {
-        let in_layer = move |invariant: &&Invariant| self.layers.get(invariant.layer).is_some_and(|layer| layer == name);
+        let in_layer =
+            move |invariant: &&Invariant| self.layers.get(invariant.layer).is_some_and(|layer| layer == name);
         let layer = self.invariants.iter().filter(in_layer).map(|invariant| &invariant.property);
         layer.chain(self.properties().filter(move |property| property.fact.name == name))
     }
@@ -261,7 +264,8 @@ impl System {
         let height_of = |name: &str, heights: &[usize]| -> Result<usize, String> {
             let mut height = None;
             for invariant in &self.invariants {
-                if invariant.property.fact.name == name || self.layers.get(invariant.layer).is_some_and(|it| it == name) {
+                if invariant.property.fact.name == name || self.layers.get(invariant.layer).is_some_and(|it| it == name)
+                {
                     height = height.max(Some(invariant.layer + 1));
                 }
             }
@@ -279,7 +283,9 @@ impl System {
             for name in uses {
                 match height_of(name, heights) {
                     Ok(height) if height <= limit => highest = highest.max(height),
-                    Ok(_) => errors.push(Diagnostic::error(span, format!("`{name}` rests on this layer or a later one"))),
+                    Ok(_) => {
+                        errors.push(Diagnostic::error(span, format!("`{name}` rests on this layer or a later one")))
+                    }
                     Err(problem) => errors.push(Diagnostic::error(span, problem)),
                 }
             }

@@ -20,19 +20,30 @@ impl Options {
     }
 
     /// The items that `only` and `shard` pick, and a record of that if they are not all.
-    pub(crate) fn select<T>(&self, all: Vec<T>, name: impl Fn(&T) -> &str, content: impl Fn(&T) -> String) -> Result<(Vec<T>, Option<Part>), Error> {
+    pub(crate) fn select<T>(
+        &self,
+        all: Vec<T>,
+        name: impl Fn(&T) -> &str,
+        content: impl Fn(&T) -> String,
+    ) -> Result<(Vec<T>, Option<Part>), Error> {
         let total = all.len();
         let chosen = all.into_iter().filter(|item| self.selects(name(item))).collect_vec();
         if chosen.is_empty() && !self.only.is_empty() {
-            return Err(Error::plain(format!("no obligation matches `{}`; names look like `consecution/mutex/grant`", self.only.join("` or `"))));
+            return Err(Error::plain(format!(
+                "no obligation matches `{}`; names look like `consecution/mutex/grant`",
+                self.only.join("` or `")
+            )));
         }
         let mut part = Part { selected: chosen.len(), total, shard: None, shards: None, fingerprint: None };
         let Some((index, count)) = self.shard else { return Ok((chosen, (part.selected < total).then_some(part))) };
         if !(1..=count).contains(&index) {
             return Err(Error::plain(format!("there is no shard {index} of {count}; they are numbered from 1")));
         }
-        let digest = chosen.iter().fold(Sha256::new_with_prefix(env!("CARGO_PKG_VERSION")), |digest, item| digest.chain_update(content(item)));
-        (part.shard, part.shards, part.fingerprint) = (Some(index), Some(count), Some(format!("{:x}", digest.finalize())));
+        let digest = chosen.iter().fold(Sha256::new_with_prefix(env!("CARGO_PKG_VERSION")), |digest, item| {
+            digest.chain_update(content(item))
+        });
+        (part.shard, part.shards, part.fingerprint) =
+            (Some(index), Some(count), Some(format!("{:x}", digest.finalize())));
         Ok((chosen.into_iter().skip(index - 1).step_by(count).collect(), Some(part)))
     }
 }
@@ -53,12 +64,14 @@ impl Model {
             let chosen;
             (chosen, report.part) = options.select(all, |obligation| &obligation.name, Obligation::to_string)?;
             let is_first_shard = options.shard.is_none_or(|(index, _)| index == 1);
-            let audit = (options.audits && is_first_shard && !chosen.is_empty()).then(|| self.auditor(&chosen, options, stop));
+            let audit =
+                (options.audits && is_first_shard && !chosen.is_empty()).then(|| self.auditor(&chosen, options, stop));
             // With cores to spare the audit runs beside the proof.
-            let audit: Option<Box<dyn FnOnce() -> Option<Vec<Diagnostic>>>> = audit.map(|audit| match options.core.jobs {
-                1 => Box::new(|| stop.supervise(audit)) as Box<dyn FnOnce() -> _>,
-                _ => Box::new(stop.spawn(audit)),
-            });
+            let audit: Option<Box<dyn FnOnce() -> Option<Vec<Diagnostic>>>> =
+                audit.map(|audit| match options.core.jobs {
+                    1 => Box::new(|| stop.supervise(audit)) as Box<dyn FnOnce() -> _>,
+                    _ => Box::new(stop.spawn(audit)),
+                });
             report.obligations = answer(&chosen, options, stop);
             report.diagnostics.extend(audit.and_then(|finish| finish()).into_iter().flatten().map(Message::of));
             let is_proved = report.obligations.iter().all(|outcome| outcome.verdict == Verdict::Proved);
@@ -69,10 +82,18 @@ impl Model {
         })
     }
 
-    fn auditor(&self, chosen: &[Obligation], options: &Options, stop: &Stop) -> impl FnOnce() -> Vec<Diagnostic> + Send + use<> {
+    fn auditor(
+        &self,
+        chosen: &[Obligation],
+        options: &Options,
+        stop: &Stop,
+    ) -> impl FnOnce() -> Vec<Diagnostic> + Send + use<> {
         let (chosen, scope, stop) = (chosen.to_vec(), options.core.scope.clone(), stop.clone());
         move || {
-            let systems = chosen.iter().map(|obligation| &obligation.query.context.system).dedup_by(|one, other| std::sync::Arc::ptr_eq(one, other));
+            let systems = chosen
+                .iter()
+                .map(|obligation| &obligation.query.context.system)
+                .dedup_by(|one, other| std::sync::Arc::ptr_eq(one, other));
             let mut warnings = systems.flat_map(|system| induct_core::audit(system, &scope, &stop)).collect_vec();
             warnings.extend(induct_core::fragment_warnings(if scope.is_empty() { &chosen } else { &[] }, &stop));
             warnings.into_iter().unique_by(ToString::to_string).collect()
@@ -84,7 +105,9 @@ impl Model {
         let system = self.only_system()?;
         let goals = system.goal_invariants();
         let candidates = (0..system.invariants.len()).filter(|index| !goals.contains(index)).collect_vec();
-        let facts = induct_core::unneeded(system, &candidates, &options.core, stop).into_iter().map(|index| &system.invariants[index].property.fact);
+        let facts = induct_core::unneeded(system, &candidates, &options.core, stop)
+            .into_iter()
+            .map(|index| &system.invariants[index].property.fact);
         Ok(facts.map(|fact| Note::at(&fact.span, &fact.name)).collect())
     }
 
@@ -111,39 +134,67 @@ impl Model {
             report.depth = Some(depth);
             let system = self.only_system()?;
             let has_safety = options.only.is_empty() && system.invariants.iter().any(|invariant| invariant.safety);
-            let invariants = system.invariants.iter().filter(|invariant| invariant.safety || !has_safety).map(|invariant| &invariant.property);
+            let invariants = system
+                .invariants
+                .iter()
+                .filter(|invariant| invariant.safety || !has_safety)
+                .map(|invariant| &invariant.property);
             // A theorem that rests on invariants is a claim about every reachable state too.
-            let consequences = system.theorems.iter().filter(|theorem| theorem.states == 1 && !has_safety && !theorem.property.uses.is_empty());
-            let claims = invariants.chain(consequences.map(|theorem| &theorem.property)).filter(|property| !property.goals().is_empty());
-            let facts = claims.map(|property| property.fact.clone()).filter(|fact| options.selects(&fact.name)).collect_vec();
-            let assertions = system.actions.iter().chain([&system.init]).flat_map(|action| &action.assertions).filter(|_| options.only.is_empty());
+            let consequences = system
+                .theorems
+                .iter()
+                .filter(|theorem| theorem.states == 1 && !has_safety && !theorem.property.uses.is_empty());
+            let claims = invariants
+                .chain(consequences.map(|theorem| &theorem.property))
+                .filter(|property| !property.goals().is_empty());
+            let facts =
+                claims.map(|property| property.fact.clone()).filter(|fact| options.selects(&fact.name)).collect_vec();
+            let assertions = system
+                .actions
+                .iter()
+                .chain([&system.init])
+                .flat_map(|action| &action.assertions)
+                .filter(|_| options.only.is_empty());
             let outcome = |kind: Kind, name: &str, span| Outcome::new(format!("bounded/{name}"), kind, name, span);
             let all = facts.iter().map(|fact| outcome(Kind::Trace, &fact.name, &fact.span));
             let all = all.chain(assertions.map(|assertion| outcome(Kind::Assertion, &assertion.name, &assertion.span)));
             let all = all.unique_by(|outcome| (outcome.name.clone(), outcome.file.clone())).collect_vec();
             match (all.is_empty(), options.only.is_empty()) {
                 (true, true) => report.warn("there is nothing to prove: the file has no invariant or assertion"),
-                (true, false) => return Err(Error::plain(format!("no invariant matches `{}`", options.only.join("` or `")))),
+                (true, false) => {
+                    return Err(Error::plain(format!("no invariant matches `{}`", options.only.join("` or `"))));
+                }
                 _ => {}
             }
-            report.obligations = match induct_core::bounded_check(system, &facts, options.only.is_empty(), depth, &options.core, stop) {
-                Bounded::Safe => all.into_iter().map(|outcome| Outcome { verdict: Verdict::Proved, ..outcome }).collect(),
-                Bounded::Unknown { safe_below, reason } => {
-                    let reason = Some(format!("no execution of fewer than {safe_below} steps breaks it; {reason}"));
-                    all.into_iter().map(|outcome| Outcome { reason: reason.clone(), ..outcome }).collect()
-                }
-                Bounded::Broken { kind, fact, execution, shortest } => vec![Outcome::broken(kind, &fact, *execution, shortest)],
-            };
+            report.obligations =
+                match induct_core::bounded_check(system, &facts, options.only.is_empty(), depth, &options.core, stop) {
+                    Bounded::Safe => {
+                        all.into_iter().map(|outcome| Outcome { verdict: Verdict::Proved, ..outcome }).collect()
+                    }
+                    Bounded::Unknown { safe_below, reason } => {
+                        let reason = Some(format!("no execution of fewer than {safe_below} steps breaks it; {reason}"));
+                        all.into_iter().map(|outcome| Outcome { reason: reason.clone(), ..outcome }).collect()
+                    }
+                    Bounded::Broken { kind, fact, execution, shortest } => {
+                        vec![Outcome::broken(kind, &fact, *execution, shortest)]
+                    }
+                };
             Ok(())
         })
     }
 
     /// Fills in what all reports on this model share around `work`, whose error becomes the verdict.
-    pub(crate) fn reporting(&self, options: &Options, work: impl FnOnce(&mut Report, &Stop) -> Result<(), Error>) -> Report {
+    pub(crate) fn reporting(
+        &self,
+        options: &Options,
+        work: impl FnOnce(&mut Report, &Stop) -> Result<(), Error>,
+    ) -> Report {
         let mut report = Report::new(&self.name);
         report.scope = Some(options.core.scope.clone()).filter(|scope| !scope.is_empty());
         report.diagnostics = self.spec.warnings.iter().cloned().map(Message::of).collect();
-        let notes = |remarks: &[induct_lang::Remark]| remarks.iter().map(|remark| Note::at(&remark.span, &remark.what)).collect();
+        let notes = |remarks: &[induct_lang::Remark]| {
+            remarks.iter().map(|remark| Note::at(&remark.span, &remark.what)).collect()
+        };
         (report.trusted, report.left_out) = (notes(&self.spec.trusted), notes(&self.spec.left_out));
         if let Err(error) = self.check_scope(options).and_then(|()| work(&mut report, &options.core.stop())) {
             report.diagnostics.extend(error.messages);
@@ -156,7 +207,10 @@ impl Model {
         let sorts = sorts.map(|sort| sort.name()).unique().collect_vec();
         for (sort, size) in &options.core.scope {
             if !sorts.contains(&sort.as_str()) {
-                return Err(Error::plain(format!("`{sort}` is not a sort that can be scoped; those are: {}", sorts.join(", "))));
+                return Err(Error::plain(format!(
+                    "`{sort}` is not a sort that can be scoped; those are: {}",
+                    sorts.join(", ")
+                )));
             }
             if !(1..=MAX_SCOPE).contains(size) {
                 return Err(Error::plain(format!("the scope of `{sort}` must be from 1 to the limit of {MAX_SCOPE}")));
@@ -169,12 +223,17 @@ impl Model {
 fn answer(obligations: &[Obligation], options: &Options, stop: &Stop) -> Vec<Outcome> {
     let queries = obligations.iter().map(|obligation| obligation.query.clone()).collect_vec();
     let outcome = |(obligation, answer): (&Obligation, Answer)| {
-        let mut outcome = Outcome::new(obligation.name.clone(), obligation.kind, &obligation.property, &obligation.span);
+        let mut outcome =
+            Outcome::new(obligation.name.clone(), obligation.kind, &obligation.property, &obligation.span);
         outcome.action.clone_from(&obligation.action);
         match (answer, obligation.wants_model) {
             (Answer::Valid, false) => outcome.verdict = Verdict::Proved,
-            (Answer::Valid, true) => (outcome.verdict, outcome.reason) = (Verdict::Refuted, Some("no such execution exists".to_owned())),
-            (Answer::Invalid(model), false) => (outcome.verdict, outcome.counterexample) = (Verdict::Refuted, Some(*model)),
+            (Answer::Valid, true) => {
+                (outcome.verdict, outcome.reason) = (Verdict::Refuted, Some("no such execution exists".to_owned()))
+            }
+            (Answer::Invalid(model), false) => {
+                (outcome.verdict, outcome.counterexample) = (Verdict::Refuted, Some(*model))
+            }
             (Answer::Invalid(model), true) => (outcome.verdict, outcome.instance) = (Verdict::Proved, Some(*model)),
             (Answer::Unknown(reason), _) => outcome.reason = Some(reason),
         }

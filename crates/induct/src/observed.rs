@@ -24,7 +24,11 @@ impl Model {
         let (system, mut structure) = (self.only_system()?.clone(), Structure::default());
         for (name, size) in sizes {
             let sort = system.sorts.iter().find(|sort| sort.name() == *name && sort.is_uninterpreted() && *size > 0);
-            structure.sizes.insert(sort.ok_or_else(|| Error::plain(format!("`{name}` is not a sort that can have {size} elements")))?.clone(), *size);
+            structure.sizes.insert(
+                sort.ok_or_else(|| Error::plain(format!("`{name}` is not a sort that can have {size} elements")))?
+                    .clone(),
+                *size,
+            );
         }
         Ok(Observed { system, dialect: self.spec.dialect, structure })
     }
@@ -32,13 +36,29 @@ impl Model {
     /// The state at `position` in a counterexample to this model, even one that has been through JSON.
     pub fn observe_in(&self, counterexample: &Counterexample, position: usize) -> Result<Observed, Error> {
         let sizes = counterexample.sizes.iter().map(|(sort, size)| (sort.as_str(), *size));
-        let mut observed = self.observe(&sizes.filter(|(name, _)| self.spec.systems.iter().flat_map(|system| &system.sorts).any(|sort| sort.name() == *name)).collect_vec())?;
-        let state = counterexample.states.get(position).ok_or_else(|| Error::plain(format!("there is no state {position}")))?;
+        let mut observed = self.observe(
+            &sizes
+                .filter(|(name, _)| {
+                    self.spec.systems.iter().flat_map(|system| &system.sorts).any(|sort| sort.name() == *name)
+                })
+                .collect_vec(),
+        )?;
+        let state =
+            counterexample.states.get(position).ok_or_else(|| Error::plain(format!("there is no state {position}")))?;
         for symbol in observed.system.clone().symbols.iter() {
-            let meaning = [state, &counterexample.fixed].into_iter().find_map(|state| state.symbols.get(&symbol.name().replace('#', ":")));
+            let meaning = [state, &counterexample.fixed]
+                .into_iter()
+                .find_map(|state| state.symbols.get(&symbol.name().replace('#', ":")));
             for row in meaning.into_iter().flat_map(|meaning| &meaning.rows) {
-                let values = symbol.domain().iter().chain([symbol.sort()]).zip(row).map(|(sort, text)| observed.read(sort, text));
-                let mut values: Vec<Value> = values.collect::<Option<_>>().ok_or_else(|| Error::plain("the counterexample is not one to this model"))?;
+                let values = symbol
+                    .domain()
+                    .iter()
+                    .chain([symbol.sort()])
+                    .zip(row)
+                    .map(|(sort, text)| observed.read(sort, text));
+                let mut values: Vec<Value> = values
+                    .collect::<Option<_>>()
+                    .ok_or_else(|| Error::plain("the counterexample is not one to this model"))?;
                 let result = if values.len() > symbol.domain().len() { values.pop() } else { None };
                 observed.structure.set(symbol, values, result.unwrap_or(1));
             }
@@ -49,11 +69,16 @@ impl Model {
 
 impl Observed {
     fn read(&self, sort: &Sort, text: &str) -> Option<Value> {
-        if sort.is_number() { text.parse().ok() } else { self.structure.values(sort)?.find(|value| sort.show(*value) == text) }
+        if sort.is_number() {
+            text.parse().ok()
+        } else {
+            self.structure.values(sort)?.find(|value| sort.show(*value) == text)
+        }
     }
 
     fn symbol(&self, name: &str) -> Result<Symbol, Error> {
-        let found = self.system.symbols.iter().find(|symbol| symbol.name() == name && self.system.definition(symbol).is_none());
+        let found =
+            self.system.symbols.iter().find(|symbol| symbol.name() == name && self.system.definition(symbol).is_none());
         found.cloned().ok_or_else(|| Error::plain(format!("`{name}` is not a symbol that can be set")))
     }
 
@@ -72,7 +97,10 @@ impl Observed {
             SortKind::Number { .. } => sort.fit(value) == value,
             _ => self.structure.values(sort).is_some_and(|values| values.contains(&value)),
         };
-        if args.len() != symbol.domain().len() || !symbol.domain().iter().zip(&args).all(|(sort, arg)| fits(sort, *arg)) || !fits(symbol.sort(), value.into()) {
+        if args.len() != symbol.domain().len()
+            || !symbol.domain().iter().zip(&args).all(|(sort, arg)| fits(sort, *arg))
+            || !fits(symbol.sort(), value.into())
+        {
             return Err(Error::plain(format!("{args:?} and {value} do not fit the sorts of `{function}`")));
         }
         self.structure.set(&symbol, args, value.into());
@@ -80,19 +108,24 @@ impl Observed {
     }
 
     fn truth(&self, formula: &Term) -> Result<bool, Error> {
-        let holds = induct_logic::with_large_stack(|| Evaluator::new(&self.structure, &self.system.definitions).holds(formula));
+        let holds =
+            induct_logic::with_large_stack(|| Evaluator::new(&self.structure, &self.system.definitions).holds(formula));
         holds.map_err(Error::one)?.map_err(|why| Error::plain(format!("cannot evaluate `{formula}`: {why}")))
     }
 
     /// Whether a formula, written in the model's language, holds for all values of its free variables.
     pub fn holds(&self, formula: &str) -> Result<bool, Error> {
-        let formula = induct_lang::parse_formula(self.dialect, &self.system, &[], formula).map_err(Error::one)?.closed();
+        let formula =
+            induct_lang::parse_formula(self.dialect, &self.system, &[], formula).map_err(Error::one)?.closed();
         formula.error().map_or_else(|| self.truth(&formula), |error| Err(Error::plain(&error.message)))
     }
 
     /// The names of the axioms and invariants that this state breaks.
     pub fn violations(&self) -> Result<Vec<String>, Error> {
-        let facts = self.system.axioms.iter().chain(self.system.invariants.iter().map(|invariant| &invariant.property.fact));
-        facts.filter_map(|fact| self.truth(&fact.formula).map(|holds| (!holds).then(|| fact.name.clone())).transpose()).collect()
+        let facts =
+            self.system.axioms.iter().chain(self.system.invariants.iter().map(|invariant| &invariant.property.fact));
+        facts
+            .filter_map(|fact| self.truth(&fact.formula).map(|holds| (!holds).then(|| fact.name.clone())).transpose())
+            .collect()
     }
 }

@@ -25,7 +25,13 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { core: induct_core::Options::default(), only: Vec::new(), shard: None, audits: true, finds_unneeded: false }
+        Self {
+            core: induct_core::Options::default(),
+            only: Vec::new(),
+            shard: None,
+            audits: true,
+            finds_unneeded: false,
+        }
     }
 }
 

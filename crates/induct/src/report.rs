@@ -29,7 +29,9 @@ impl Verdict {
 
     /// The verdict on several things together. An error outweighs a refutation, and that outweighs an unknown.
     pub fn of_all(verdicts: impl IntoIterator<Item = Verdict>) -> Verdict {
-        let weight = |verdict: &Verdict| [Verdict::Proved, Verdict::Unknown, Verdict::Refuted].iter().position(|it| it == verdict).unwrap_or(3);
+        let weight = |verdict: &Verdict| {
+            [Verdict::Proved, Verdict::Unknown, Verdict::Refuted].iter().position(|it| it == verdict).unwrap_or(3)
+        };
         verdicts.into_iter().max_by_key(weight).unwrap_or(Verdict::Proved)
     }
 }
@@ -172,18 +174,47 @@ impl Note {
 
 impl Message {
     pub(crate) fn of(diagnostic: Diagnostic) -> Self {
-        let (file, line, column) = diagnostic.span.as_ref().map(|span| (span.file().to_owned(), span.line(), span.column())).unwrap_or_default();
-        let note = |(span, text): &(Option<Span>, String)| span.as_ref().map_or_else(|| Note { text: text.clone(), ..Note::default() }, |span| Note::at(span, text));
-        let severity = if diagnostic.severity == induct_logic::Severity::Warning { Severity::Warning } else { Severity::Error };
-        Self { severity, file, line, column, message: diagnostic.message.clone(), notes: diagnostic.notes.iter().map(note).collect(), source: Some(diagnostic) }
+        let (file, line, column) = diagnostic
+            .span
+            .as_ref()
+            .map(|span| (span.file().to_owned(), span.line(), span.column()))
+            .unwrap_or_default();
+        let note = |(span, text): &(Option<Span>, String)| {
+            span.as_ref().map_or_else(|| Note { text: text.clone(), ..Note::default() }, |span| Note::at(span, text))
+        };
+        let severity =
+            if diagnostic.severity == induct_logic::Severity::Warning { Severity::Warning } else { Severity::Error };
+        Self {
+            severity,
+            file,
+            line,
+            column,
+            message: diagnostic.message.clone(),
+            notes: diagnostic.notes.iter().map(note).collect(),
+            source: Some(diagnostic),
+        }
     }
 }
 
 impl Outcome {
     pub(crate) fn new(name: String, kind: Kind, property: &str, span: &Span) -> Self {
-        let (file, line, end_line, text) = (span.file().to_owned(), span.line(), span.end_line(), span.text().map(str::to_owned));
+        let (file, line, end_line, text) =
+            (span.file().to_owned(), span.line(), span.end_line(), span.text().map(str::to_owned));
         let (action, reason, counterexample, instance) = Default::default();
-        Self { name, kind, property: property.to_owned(), action, verdict: Verdict::Unknown, file, line, end_line, text, reason, counterexample, instance }
+        Self {
+            name,
+            kind,
+            property: property.to_owned(),
+            action,
+            verdict: Verdict::Unknown,
+            file,
+            line,
+            end_line,
+            text,
+            reason,
+            counterexample,
+            instance,
+        }
     }
 
     /// A property that an execution breaks.
@@ -198,7 +229,20 @@ impl Outcome {
 impl Report {
     pub(crate) fn new(file: &str) -> Self {
         let (scope, depth, part, diagnostics, obligations, trusted, left_out, unneeded, inferred) = Default::default();
-        Self { format: 1, file: file.to_owned(), verdict: Verdict::Unknown, scope, depth, part, diagnostics, obligations, trusted, left_out, unneeded, inferred }
+        Self {
+            format: 1,
+            file: file.to_owned(),
+            verdict: Verdict::Unknown,
+            scope,
+            depth,
+            part,
+            diagnostics,
+            obligations,
+            trusted,
+            left_out,
+            unneeded,
+            inferred,
+        }
     }
 
     /// The report on a file that could not be loaded.
@@ -212,9 +256,16 @@ impl Report {
 
     /// Sets the verdict from the parts.
     pub(crate) fn conclude(mut self) -> Self {
-        self.diagnostics.iter_mut().filter(|message| message.file.is_empty()).for_each(|message| message.file.clone_from(&self.file));
-        self.obligations.iter_mut().filter(|outcome| outcome.verdict == Verdict::Proved).for_each(|outcome| outcome.text = None);
-        let errors = self.diagnostics.iter().filter(|message| message.severity == Severity::Error).map(|_| Verdict::Error);
+        self.diagnostics
+            .iter_mut()
+            .filter(|message| message.file.is_empty())
+            .for_each(|message| message.file.clone_from(&self.file));
+        self.obligations
+            .iter_mut()
+            .filter(|outcome| outcome.verdict == Verdict::Proved)
+            .for_each(|outcome| outcome.text = None);
+        let errors =
+            self.diagnostics.iter().filter(|message| message.severity == Severity::Error).map(|_| Verdict::Error);
         let outcomes = self.obligations.iter().map(|outcome| outcome.verdict);
         self.verdict = Verdict::of_all(errors.chain(outcomes).chain(self.left_out.iter().map(|_| Verdict::Unknown)));
         self
@@ -240,7 +291,10 @@ impl Report {
     /// If there is none, with the report as the command prints it.
     #[track_caller]
     pub fn assert_refuted(&self, property: &str) -> &Counterexample {
-        let found = self.refuted().filter(|outcome| outcome.property == property).find_map(|outcome| outcome.counterexample.as_ref());
+        let found = self
+            .refuted()
+            .filter(|outcome| outcome.property == property)
+            .find_map(|outcome| outcome.counterexample.as_ref());
         found.unwrap_or_else(|| panic!("expected a counterexample to `{property}`, but:\n\n{self}"))
     }
 }

@@ -45,14 +45,24 @@ impl Message {
     pub fn render(&self, colour: bool) -> String {
         match &self.source {
             Some(diagnostic) => induct_lang::render(diagnostic, colour),
-            None => format!("{}: {}:{}: {}", format!("{:?}", self.severity).to_lowercase(), self.file, self.line, self.message),
+            None => format!(
+                "{}: {}:{}: {}",
+                format!("{:?}", self.severity).to_lowercase(),
+                self.file,
+                self.line,
+                self.message
+            ),
         }
     }
 }
 
 impl Outcome {
     fn headline(&self) -> String {
-        let property = if self.property.starts_with("line ") { format!("at {}", self.property) } else { format!("`{}`", self.property) };
+        let property = if self.property.starts_with("line ") {
+            format!("at {}", self.property)
+        } else {
+            format!("`{}`", self.property)
+        };
         let action = self.action.as_deref().unwrap_or_default();
         let steps = self.counterexample.as_ref().map_or(0, |execution| execution.steps.len());
         match (self.kind, self.verdict) {
@@ -62,7 +72,9 @@ impl Outcome {
             (Kind::Initiation, _) => format!("the invariant {property} does not hold at first"),
             (Kind::Consecution, _) => format!("`{action}` does not preserve the invariant {property}"),
             (Kind::Assertion, _) => format!("the assertion {property} fails in `{action}`"),
-            (Kind::Trace, _) if self.name.starts_with("bounded/") => format!("the property {property} is false after {}", count(steps, "step")),
+            (Kind::Trace, _) if self.name.starts_with("bounded/") => {
+                format!("the property {property} is false after {}", count(steps, "step"))
+            }
             (Kind::Trace, _) => format!("the trace {property} is not as declared"),
             (kind, _) => format!("the {kind} {property} does not hold"),
         }
@@ -94,16 +106,26 @@ impl Report {
 
     fn write(&self, out: &mut String, colour: bool) -> fmt::Result {
         self.diagnostics.iter().try_for_each(|message| writeln!(out, "{}\n", message.render(colour)))?;
-        let is_shown = |outcome: &&Outcome| outcome.verdict != Verdict::Proved || (outcome.kind == Kind::Trace && self.depth.is_none());
+        let is_shown = |outcome: &&Outcome| {
+            outcome.verdict != Verdict::Proved || (outcome.kind == Kind::Trace && self.depth.is_none())
+        };
         let mut examples = 0;
-        for outcome in self.obligations.iter().filter(is_shown).sorted_by_key(|outcome| outcome.verdict != Verdict::Refuted) {
+        for outcome in
+            self.obligations.iter().filter(is_shown).sorted_by_key(|outcome| outcome.verdict != Verdict::Refuted)
+        {
             examples += usize::from(outcome.counterexample.is_some() || outcome.instance.is_some());
             outcome.render(out, colour, examples <= MAX_SHOWN)?;
         }
         if examples > MAX_SHOWN {
-            writeln!(out, "({} more not shown; pick one with `--only`, or see all with `--json`)", examples - MAX_SHOWN)?;
+            writeln!(
+                out,
+                "({} more not shown; pick one with `--only`, or see all with `--json`)",
+                examples - MAX_SHOWN
+            )?;
         }
-        let list = |out: &mut String, title: &str, notes: &[Note]| notes.iter().try_for_each(|note| writeln!(out, "{title}: {}:{}: {}", note.file, note.line, note.text));
+        let list = |out: &mut String, title: &str, notes: &[Note]| {
+            notes.iter().try_for_each(|note| writeln!(out, "{title}: {}:{}: {}", note.file, note.line, note.text))
+        };
         list(out, "trusted", &self.trusted)?;
         list(out, "left out", &self.left_out)?;
         match self.unneeded.as_deref() {
@@ -120,21 +142,38 @@ impl Report {
     fn summary(&self, colour: bool) -> String {
         let (verdict, total) = (painted(self.verdict, colour), self.obligations.len());
         let tally = |verdict: Verdict| self.obligations.iter().filter(|outcome| outcome.verdict == verdict).count();
-        let scope = self.scope.as_ref().map(|scope| format!(" up to this scope ({})", scope.iter().map(|(sort, size)| format!("{sort}={size}")).join(", ")));
-        let depth = self.depth.map(|depth| format!(" for executions of up to {}", count(depth, "step"))).unwrap_or_default();
+        let scope = self.scope.as_ref().map(|scope| {
+            format!(" up to this scope ({})", scope.iter().map(|(sort, size)| format!("{sort}={size}")).join(", "))
+        });
+        let depth =
+            self.depth.map(|depth| format!(" for executions of up to {}", count(depth, "step"))).unwrap_or_default();
         let part = match &self.part {
-            Some(crate::Part { shard: Some(index), shards: Some(shards), .. }) => format!("; this is only shard {index} of {shards}"),
+            Some(crate::Part { shard: Some(index), shards: Some(shards), .. }) => {
+                format!("; this is only shard {index} of {shards}")
+            }
             Some(part) => format!("; the other {} were assumed, not checked", part.total - part.selected),
             None => String::new(),
         };
         match self.verdict {
-            Verdict::Error => count(self.diagnostics.iter().filter(|message| message.severity == Severity::Error).count(), &verdict),
+            Verdict::Error => {
+                count(self.diagnostics.iter().filter(|message| message.severity == Severity::Error).count(), &verdict)
+            }
             Verdict::Proved if total == 0 && self.part.is_none() => "nothing to prove".to_owned(),
-            Verdict::Proved => format!("{verdict}{}{depth} ({}{part})", scope.unwrap_or_else(|| " for every size".to_owned()), count(total, "obligation")),
+            Verdict::Proved => format!(
+                "{verdict}{}{depth} ({}{part})",
+                scope.unwrap_or_else(|| " for every size".to_owned()),
+                count(total, "obligation")
+            ),
             _ => {
-                let tallies = [Verdict::Refuted, Verdict::Unknown, Verdict::Proved].into_iter().filter(|verdict| tally(*verdict) > 0);
+                let tallies = [Verdict::Refuted, Verdict::Unknown, Verdict::Proved]
+                    .into_iter()
+                    .filter(|verdict| tally(*verdict) > 0);
                 let mut tallies = tallies.map(|verdict| format!("{} {verdict}", tally(verdict))).collect_vec();
-                tallies.last_mut().filter(|_| tally(Verdict::Proved) > 0).into_iter().for_each(|proved| *proved += scope.as_deref().unwrap_or_default());
+                tallies
+                    .last_mut()
+                    .filter(|_| tally(Verdict::Proved) > 0)
+                    .into_iter()
+                    .for_each(|proved| *proved += scope.as_deref().unwrap_or_default());
                 tallies.extend((!self.left_out.is_empty()).then(|| format!("{} left out", self.left_out.len())));
                 format!("{verdict} ({}{part})", tallies.join(", "))
             }

@@ -40,7 +40,8 @@ impl Circuit {
     pub fn new(stop: &Stop, seed: Option<u32>) -> Self {
         let mut options = SolverOpts::default();
         if let Some(seed) = seed {
-            (options.rnd_pol, options.rnd_init_act, options.random_seed) = (true, true, f64::from(seed) * 7919.0 + 91_648_253.0);
+            (options.rnd_pol, options.rnd_init_act, options.random_seed) =
+                (true, true, f64::from(seed) * 7919.0 + 91_648_253.0);
         }
         let mut solver = batsat::Solver::new(options, Limit { stop: stop.clone(), polls: 0.into() });
         let truth = Lit::new(solver.new_var_default(), true);

@@ -71,10 +71,24 @@ pub struct Grounder {
 impl Grounder {
     /// A grounder in which `definitions` hold. See [`Circuit::new`] for the `seed`.
     pub fn new(definitions: &[Definition], bounds: Bounds, stop: &Stop, seed: Option<u32>) -> Self {
-        let table = |definition: &Definition| (definition.symbol.clone(), Table { definition: Some(definition.clone()), ..Table::default() });
+        let table = |definition: &Definition| {
+            (definition.symbol.clone(), Table { definition: Some(definition.clone()), ..Table::default() })
+        };
         let (universes, constants, known, closures, bindings) = Default::default();
         let (circuit, tables) = (Circuit::new(stop, seed), definitions.iter().map(table).collect());
-        Self { circuit, bounds, stop: stop.clone(), universes, constants, tables, known, closures, bindings, visits: 0, depth: 0 }
+        Self {
+            circuit,
+            bounds,
+            stop: stop.clone(),
+            universes,
+            constants,
+            tables,
+            known,
+            closures,
+            bindings,
+            visits: 0,
+            depth: 0,
+        }
     }
 
     fn tick(&mut self) -> Grounded<()> {
@@ -93,7 +107,12 @@ impl Grounder {
         }
         if !self.universes.contains_key(sort) {
             let Bounds { sizes, others, extra, exact, .. } = &self.bounds;
-            let size = sizes.get(sort.name()).copied().or(*others).ok_or(Halt::Unbounded)?.min(extra.map_or(usize::MAX, |extra| extra + 1));
+            let size = sizes
+                .get(sort.name())
+                .copied()
+                .or(*others)
+                .ok_or(Halt::Unbounded)?
+                .min(extra.map_or(usize::MAX, |extra| extra + 1));
             let mut exists = vec![self.circuit.truth];
             for index in 1..size {
                 exists.push(if *exact { self.circuit.truth } else { self.circuit.fresh() });
@@ -111,8 +130,14 @@ impl Grounder {
 
     /// The atoms of the relations of the state that no definition fixes.
     pub fn free_tuples(&self) -> Vec<Lit> {
-        let is_free = |symbol: &Symbol, table: &Table| symbol.sort().is_bool() && symbol.kind() != SymbolKind::Local && table.definition.is_none();
-        self.tables.iter().filter(|(symbol, table)| is_free(symbol, table)).flat_map(|(_, table)| table.rows.values().map(|row| row[0].1)).collect()
+        let is_free = |symbol: &Symbol, table: &Table| {
+            symbol.sort().is_bool() && symbol.kind() != SymbolKind::Local && table.definition.is_none()
+        };
+        self.tables
+            .iter()
+            .filter(|(symbol, table)| is_free(symbol, table))
+            .flat_map(|(_, table)| table.rows.values().map(|row| row[0].1))
+            .collect()
     }
 
     /// The structure of the last solution.
@@ -123,7 +148,11 @@ impl Grounder {
         }
         for (symbol, table) in self.tables.iter().filter(|(_, table)| table.definition.is_none()) {
             for (args, row) in &table.rows {
-                let exists = symbol.domain().iter().zip(args).all(|(sort, arg)| !sort.is_uninterpreted() || *arg < structure.size(sort) as Value);
+                let exists = symbol
+                    .domain()
+                    .iter()
+                    .zip(args)
+                    .all(|(sort, arg)| !sort.is_uninterpreted() || *arg < structure.size(sort) as Value);
                 if let Some((value, _)) = row.iter().find(|(_, chosen)| exists && self.circuit.value(*chosen)) {
                     structure.set(symbol, args.to_vec(), *value);
                 }
@@ -134,7 +163,11 @@ impl Grounder {
 
     /// The values that a symbol may have at `args`, each with its condition. A relation's first is `true`.
     pub fn row(&mut self, symbol: &Symbol, args: &[Value]) -> Grounded<Choices> {
-        let table = if let Some(table) = self.tables.get(symbol) { table } else { self.tables.entry(symbol.clone()).or_default() };
+        let table = if let Some(table) = self.tables.get(symbol) {
+            table
+        } else {
+            self.tables.entry(symbol.clone()).or_default()
+        };
         if let Some(row) = table.rows.get(args) {
             return Ok(row.clone());
         }
@@ -158,21 +191,36 @@ impl Grounder {
             return Ok(smallvec![(1, atom), (0, !atom)]);
         }
         let mut domain = match self.domain(sort) {
-            Err(Halt::Unbounded) if sort.is_number() && !self.bounds.numbers.is_empty() => {
-                self.bounds.numbers.iter().map(|number| sort.fit(*number)).unique().map(|number| (number, self.circuit.truth)).collect()
-            }
+            Err(Halt::Unbounded) if sort.is_number() && !self.bounds.numbers.is_empty() => self
+                .bounds
+                .numbers
+                .iter()
+                .map(|number| sort.fit(*number))
+                .unique()
+                .map(|number| (number, self.circuit.truth))
+                .collect(),
             domain => domain?,
         };
-        let earlier = (symbol.domain().is_empty() && sort.is_uninterpreted() && !self.bounds.exact).then(|| self.constants.entry(sort.clone()).or_default().clone());
+        let earlier = (symbol.domain().is_empty() && sort.is_uninterpreted() && !self.bounds.exact)
+            .then(|| self.constants.entry(sort.clone()).or_default().clone());
         domain.truncate(earlier.as_ref().map_or(usize::MAX, |earlier| earlier.len() + 1));
-        let row: Choices = domain.iter().map(|(value, _)| (*value, if domain.len() == 1 { self.circuit.truth } else { self.circuit.fresh() })).collect();
+        let row: Choices = domain
+            .iter()
+            .map(|(value, _)| (*value, if domain.len() == 1 { self.circuit.truth } else { self.circuit.fresh() }))
+            .collect();
         self.circuit.require(row.iter().map(|(_, chosen)| *chosen));
         row.iter().tuple_combinations().for_each(|((_, one), (_, other))| self.circuit.require([!*one, !*other]));
         row.iter().zip(&domain).for_each(|((_, chosen), (_, exists))| self.circuit.require([!*chosen, *exists]));
         if let Some(earlier) = earlier {
             // Elements can be numbered in the order in which constants first name them.
             for index in 1..row.len() {
-                self.circuit.require(earlier.iter().filter_map(|other| other.get(index - 1)).map(|(_, chosen)| *chosen).chain([!row[index].1]));
+                self.circuit.require(
+                    earlier
+                        .iter()
+                        .filter_map(|other| other.get(index - 1))
+                        .map(|(_, chosen)| *chosen)
+                        .chain([!row[index].1]),
+                );
             }
             self.constants.entry(sort.clone()).or_default().push(row.clone());
         }
@@ -200,18 +248,28 @@ impl Grounder {
     pub fn assert_if(&mut self, condition: Lit, formula: &Term) -> Grounded<()> {
         for conjunct in formula.conjuncts() {
             let (vars, body) = conjunct.strip_forall();
-            self.clauses(&conjunct, vars, body, true, &mut |circuit, clause| circuit.require(clause.iter().copied().chain([!condition])))?;
+            self.clauses(&conjunct, vars, body, true, &mut |circuit, clause| {
+                circuit.require(clause.iter().copied().chain([!condition]))
+            })?;
         }
         Ok(())
     }
 
     /// Hands out, for each value of `vars`, a clause that says that `body` has the `sign` there.
-    fn clauses(&mut self, whole: &Term, vars: &[Var], body: &Term, sign: bool, emit: &mut dyn FnMut(&mut Circuit, &[Lit])) -> Grounded<()> {
+    fn clauses(
+        &mut self,
+        whole: &Term,
+        vars: &[Var],
+        body: &Term,
+        sign: bool,
+        emit: &mut dyn FnMut(&mut Circuit, &[Lit]),
+    ) -> Grounded<()> {
         let mut parts = Vec::new();
         body.signed_disjuncts(sign, &mut parts);
         let mut levels = vec![Vec::new(); vars.len() + 1];
         for (part, sign) in parts {
-            levels[vars.iter().rposition(|var| part.free_vars().contains(var)).map_or(0, |index| index + 1)].push((part, sign));
+            levels[vars.iter().rposition(|var| part.free_vars().contains(var)).map_or(0, |index| index + 1)]
+                .push((part, sign));
         }
         let domains: Vec<_> = vars.iter().map(|var| self.domain(var.sort())).try_collect()?;
         let mut highest = vec![0; self.universes.len()];
@@ -315,11 +373,15 @@ impl Grounder {
             }
             Op::Eq => self.any_case(args, |grounder, values| Ok(grounder.circuit.constant(values[0] == values[1])))?,
             Op::Less => self.any_case(args, |grounder, values| Ok(grounder.circuit.constant(values[0] < values[1])))?,
-            Op::LessEq => self.any_case(args, |grounder, values| Ok(grounder.circuit.constant(values[0] <= values[1])))?,
+            Op::LessEq => {
+                self.any_case(args, |grounder, values| Ok(grounder.circuit.constant(values[0] <= values[1])))?
+            }
             Op::App(symbol) => self.any_case(args, |grounder, values| Ok(grounder.row(symbol, values)?[0].1))?,
             Op::Forall(vars) | Op::Exists(vars) => {
                 let (universal, mut clauses) = (matches!(formula.op(), Op::Forall(_)), Vec::new());
-                self.clauses(formula, vars, &args[0], universal, &mut |circuit, clause| clauses.push(circuit.or(clause.iter().copied())))?;
+                self.clauses(formula, vars, &args[0], universal, &mut |circuit, clause| {
+                    clauses.push(circuit.or(clause.iter().copied()))
+                })?;
                 let all = self.circuit.and(clauses);
                 if universal { all } else { !all }
             }
@@ -331,7 +393,8 @@ impl Grounder {
             Op::Fewer(var) => {
                 let size = self.domain(var.sort())?.len();
                 let (smaller, larger) = (self.tally(var, &args[0], size)?, self.tally(var, &args[1], size)?);
-                let gaps: Lits = smaller.into_iter().zip(larger).map(|(small, large)| self.circuit.and([!small, large])).collect();
+                let gaps: Lits =
+                    smaller.into_iter().zip(larger).map(|(small, large)| self.circuit.and([!small, large])).collect();
                 self.circuit.or(gaps)
             }
             Op::Arith(_) | Op::Convert | Op::Invalid(_) => return Err(Halt::Unbounded),
@@ -339,22 +402,34 @@ impl Grounder {
     }
 
     /// Calls `see` on each combination of values that `args` may have, with its condition.
-    fn cases(&mut self, args: &[Term], mut see: impl FnMut(&mut Self, &[Value], &[Lit]) -> Grounded<()>) -> Grounded<()> {
+    fn cases(
+        &mut self,
+        args: &[Term],
+        mut see: impl FnMut(&mut Self, &[Value], &[Lit]) -> Grounded<()>,
+    ) -> Grounded<()> {
         let choices: SmallVec<[Choices; 4]> = args.iter().map(|arg| self.choices(arg)).try_collect()?;
         let mut picks: SmallVec<[usize; 4]> = smallvec![0; args.len()];
         loop {
             self.tick()?;
-            let (values, conditions): (Args, Lits) = choices.iter().zip(&picks).map(|(choices, pick)| choices[*pick]).unzip();
+            let (values, conditions): (Args, Lits) =
+                choices.iter().zip(&picks).map(|(choices, pick)| choices[*pick]).unzip();
             if !conditions.contains(&!self.circuit.truth) {
                 see(self, &values, &conditions)?;
             }
-            let Some(position) = (0..args.len()).rfind(|position| picks[*position] + 1 < choices[*position].len()) else { return Ok(()) };
+            let Some(position) = (0..args.len()).rfind(|position| picks[*position] + 1 < choices[*position].len())
+            else {
+                return Ok(());
+            };
             picks[position] += 1;
             picks[position + 1..].fill(0);
         }
     }
 
-    fn any_case(&mut self, args: &[Term], mut holds: impl FnMut(&mut Self, &[Value]) -> Grounded<Lit>) -> Grounded<Lit> {
+    fn any_case(
+        &mut self,
+        args: &[Term],
+        mut holds: impl FnMut(&mut Self, &[Value]) -> Grounded<Lit>,
+    ) -> Grounded<Lit> {
         if let Some(values) = args.iter().map(|arg| arg.as_var().map(|var| self.bound(var))).collect::<Option<Args>>() {
             return holds(self, &values);
         }
@@ -374,7 +449,11 @@ impl Grounder {
         }
         let mut ways: Vec<(Value, Lit)> = Vec::new();
         let mut add = |grounder: &mut Self, results: Choices, conditions: &[Lit]| {
-            ways.extend(results.into_iter().map(|(value, chosen)| (value, grounder.circuit.and(conditions.iter().copied().chain([chosen])))));
+            ways.extend(
+                results
+                    .into_iter()
+                    .map(|(value, chosen)| (value, grounder.circuit.and(conditions.iter().copied().chain([chosen])))),
+            );
         };
         match term.op() {
             Op::Literal(value) => return Ok(smallvec![(*value, truth)]),
@@ -382,7 +461,9 @@ impl Grounder {
             Op::App(symbol) if term.args().is_empty() => return self.row(symbol, &[]),
             Op::Ite => {
                 let condition = self.formula(&term.args()[0])?;
-                for (branch, taken) in term.args()[1..].iter().zip([condition, !condition]).filter(|(_, taken)| *taken != !truth) {
+                for (branch, taken) in
+                    term.args()[1..].iter().zip([condition, !condition]).filter(|(_, taken)| *taken != !truth)
+                {
                     let results = self.choices(branch)?;
                     add(self, results, &[taken]);
                 }
@@ -390,7 +471,9 @@ impl Grounder {
             op => self.cases(term.args(), |grounder, values, conditions| {
                 let results = match op {
                     Op::App(symbol) => grounder.row(symbol, values)?,
-                    Op::Arith(op) => smallvec![(sort.fit(op.apply(values[0], values[1]).ok_or(Halt::Unbounded)?), truth)],
+                    Op::Arith(op) => {
+                        smallvec![(sort.fit(op.apply(values[0], values[1]).ok_or(Halt::Unbounded)?), truth)]
+                    }
                     _ => smallvec![(sort.fit(values[0]), truth)],
                 };
                 add(grounder, results, conditions);
@@ -420,7 +503,8 @@ impl Grounder {
     /// For each pair, whether one or more steps lead from the first to the second.
     fn closure(&mut self, vars: &[Var; 2], step: &Term) -> Grounded<Vec<Vec<Lit>>> {
         let name = Term::closure(vars.clone(), step.clone(), Term::var(&vars[0]), Term::var(&vars[1]));
-        let key = (name, step.free_vars().iter().filter(|var| !vars.contains(var)).map(|var| self.bound(var)).collect());
+        let key =
+            (name, step.free_vars().iter().filter(|var| !vars.contains(var)).map(|var| self.bound(var)).collect());
         if let Some(known) = self.closures.get(&key) {
             return Ok(known.clone());
         }
@@ -431,7 +515,9 @@ impl Grounder {
             matrix[*from as usize].push(self.circuit.and([edge, *exists]));
         }
         for via in 0..domain.len() {
-            for (from, to) in (0..domain.len()).cartesian_product(0..domain.len()).filter(|(from, to)| *from != via && *to != via) {
+            for (from, to) in
+                (0..domain.len()).cartesian_product(0..domain.len()).filter(|(from, to)| *from != via && *to != via)
+            {
                 self.tick()?;
                 let through = self.circuit.and([matrix[from][via], matrix[via][to]]);
                 matrix[from][to] = self.circuit.or([matrix[from][to], through]);

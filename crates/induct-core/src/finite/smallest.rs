@@ -24,7 +24,13 @@ pub(crate) enum Found {
 pub(crate) fn search(query: &Query, scope: &Scope, extras: RangeInclusive<usize>, thins: bool, stop: &Stop) -> Found {
     let numbers = likely_numbers(query);
     for extra in extras {
-        let bounds = Bounds { sizes: scope.clone(), others: Some(extra + 1), extra: Some(extra), exact: false, numbers: numbers.clone() };
+        let bounds = Bounds {
+            sizes: scope.clone(),
+            others: Some(extra + 1),
+            extra: Some(extra),
+            exact: false,
+            numbers: numbers.clone(),
+        };
         let mut grounder = Grounder::new(&query.context.definitions, bounds, stop, None);
         // The goal comes first, so that where it cannot fail at this size nothing else is grounded.
         let mut constraints = query.constraints().collect_vec();
@@ -50,7 +56,9 @@ pub(crate) fn search(query: &Query, scope: &Scope, extras: RangeInclusive<usize>
 /// From a solution, goes on to ones with fewer true tuples.
 fn thinnest(mut grounder: Grounder, stop: &Stop) -> Found {
     let (tuples, mut best) = (grounder.free_tuples(), grounder.structure());
-    let true_ones = |grounder: &Grounder| -> Vec<Lit> { tuples.iter().copied().filter(|tuple| grounder.circuit.value(*tuple)).collect() };
+    let true_ones = |grounder: &Grounder| -> Vec<Lit> {
+        tuples.iter().copied().filter(|tuple| grounder.circuit.value(*tuple)).collect()
+    };
     let mut kept = true_ones(&grounder);
     // Dropping tuples without adding any is cheap, and leaves little for the counter to do.
     loop {

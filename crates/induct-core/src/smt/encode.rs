@@ -101,7 +101,10 @@ impl Encoder {
         if !self.symbols.contains_key(symbol) {
             let domain = symbol.domain().iter().map(|sort| self.sort(sort).0.clone()).collect_vec();
             let range = self.sort(symbol.sort()).0.clone();
-            self.symbols.insert(symbol.clone(), FuncDecl::new(format!("f{}", self.symbols.len()), &domain.iter().collect_vec(), &range));
+            self.symbols.insert(
+                symbol.clone(),
+                FuncDecl::new(format!("f{}", self.symbols.len()), &domain.iter().collect_vec(), &range),
+            );
         }
         let is_bounded = matches!(symbol.sort().kind(), SortKind::Number { min, max, .. } if min.or(*max).is_some());
         if is_bounded && self.bounded.insert(symbol.clone()) {
@@ -128,7 +131,9 @@ impl Encoder {
         let formulas = || -> Encoded<Vec<Bool>> { args.iter().cloned().map(as_bool).collect() };
         let encoded: Dynamic = match term.op() {
             Op::Literal(value) if term.sort().is_number() => integer(*value).into(),
-            Op::Literal(value) => self.sort(term.sort()).1.get(*value as usize).cloned().ok_or("internal error: no such value")?,
+            Op::Literal(value) => {
+                self.sort(term.sort()).1.get(*value as usize).cloned().ok_or("internal error: no such value")?
+            }
             Op::Var(var) => self.var(var),
             Op::App(symbol) => self.apply(symbol, &args),
             Op::Not => formulas()?[0].not().into(),
@@ -151,7 +156,9 @@ impl Encoder {
                 if stays_natural { exact } else { fitted(term.sort(), exact) }.into()
             }
             Op::Convert => fitted(term.sort(), as_int(&args[0])?).into(),
-            Op::Forall(vars) | Op::Exists(vars) => self.quantified(matches!(term.op(), Op::Forall(_)), vars, formulas()?.remove(0)).into(),
+            Op::Forall(vars) | Op::Exists(vars) => {
+                self.quantified(matches!(term.op(), Op::Forall(_)), vars, formulas()?.remove(0)).into()
+            }
             Op::Closure(_) | Op::AtLeast(..) | Op::Fewer(_) => return Err("internal error: not first-order".into()),
             Op::Invalid(error) => return Err(error.message.clone()),
         };
@@ -161,12 +168,17 @@ impl Encoder {
 
     fn quantified(&mut self, universal: bool, vars: &[Var], body: Bool) -> Bool {
         let constants = vars.iter().map(|var| self.var(var)).collect_vec();
-        let mut guards = vars.iter().zip(&constants).flat_map(|(var, constant)| within(var.sort(), constant)).collect_vec();
+        let mut guards =
+            vars.iter().zip(&constants).flat_map(|(var, constant)| within(var.sort(), constant)).collect_vec();
         if !universal {
             guards.push(body);
             return exists_const(&dynamic(&constants), &[], &Bool::and(&guards));
         }
-        forall_const(&dynamic(&constants), &[], &if guards.is_empty() { body } else { Bool::and(&guards).implies(body) })
+        forall_const(
+            &dynamic(&constants),
+            &[],
+            &if guards.is_empty() { body } else { Bool::and(&guards).implies(body) },
+        )
     }
 }
 

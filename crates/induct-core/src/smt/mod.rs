@@ -71,7 +71,16 @@ impl Solver {
     /// A solver with nothing asserted.
     pub fn new(instantiation: Instantiation, seed: u32) -> Self {
         let (encoder, levels) = (Encoder::default(), vec![Vec::new()]);
-        Self { encoder, instantiation, seed, levels, inner: None, assumed: Vec::new(), failure: None, _thread_bound: PhantomData }
+        Self {
+            encoder,
+            instantiation,
+            seed,
+            levels,
+            inner: None,
+            assumed: Vec::new(),
+            failure: None,
+            _thread_bound: PhantomData,
+        }
     }
 
     fn encode(&mut self, formula: &Term) -> Bool {
@@ -128,7 +137,11 @@ impl Solver {
     fn start(&mut self) -> Option<z3::Solver> {
         // A solver for a named logic is made in a fraction of the time, and once pushed it is Z3's plain SMT core.
         let logic = std::env::var("LOGIC").unwrap_or("UFLIA".into());
-        let inner = if logic == "tactic" { z3::Tactic::new("smt").solver() } else { z3::Solver::new_for_logic(logic.as_str())? };
+        let inner = if logic == "tactic" {
+            z3::Tactic::new("smt").solver()
+        } else {
+            z3::Solver::new_for_logic(logic.as_str())?
+        };
         let mut params = Params::new();
         params.set_u32("random_seed", self.seed);
         params.set_u32("max_memory", MAX_MEGABYTES);
@@ -161,15 +174,23 @@ impl Solver {
         }
         self.assumed = assumptions.iter().map(|assumption| self.encode(assumption)).collect();
         self.encoder.take_bounds().into_iter().for_each(|bound| self.add(bound));
-        let Some(inner) = self.inner.take().or_else(|| self.start()) else { return Outcome::GaveUp("Z3 made no solver".into()) };
-        let result = if self.failure.is_none() { watchdog::guarded(stop, || inner.check_assumptions(&self.assumed)) } else { Some(SatResult::Unknown) };
+        let Some(inner) = self.inner.take().or_else(|| self.start()) else {
+            return Outcome::GaveUp("Z3 made no solver".into());
+        };
+        let result = if self.failure.is_none() {
+            watchdog::guarded(stop, || inner.check_assumptions(&self.assumed))
+        } else {
+            Some(SatResult::Unknown)
+        };
         let Some(result) = result else { return Outcome::Stopped };
         self.note_error();
         let outcome = match (result, &self.failure) {
             (_, Some(failure)) => Outcome::GaveUp(failure.clone()),
             (SatResult::Unsat, _) => Outcome::Unsat,
             (SatResult::Sat, _) => Outcome::Sat,
-            (SatResult::Unknown, _) => Outcome::GaveUp(format!("Z3 gave up: {}", inner.get_reason_unknown().unwrap_or_default())),
+            (SatResult::Unknown, _) => {
+                Outcome::GaveUp(format!("Z3 gave up: {}", inner.get_reason_unknown().unwrap_or_default()))
+            }
         };
         self.inner = Some(inner);
         outcome

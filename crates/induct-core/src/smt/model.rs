@@ -33,7 +33,10 @@ impl<'m> Reader<'m> {
             let mut values = values.clone();
             if sort.is_uninterpreted() {
                 // A model may leave a sort out. It then has the one element that completion gives.
-                let universe = listed.iter().find(|(known, _)| known == encoded).map(|(_, universe)| universe.iter().collect_vec());
+                let universe = listed
+                    .iter()
+                    .find(|(known, _)| known == encoded)
+                    .map(|(_, universe)| universe.iter().collect_vec());
                 let completed = || model.eval(&Dynamic::fresh_const("any", encoded), true).into_iter().collect();
                 values = universe.filter(|universe| !universe.is_empty()).unwrap_or_else(completed);
                 structure.sizes.insert(sort.clone(), values.len());
@@ -52,12 +55,17 @@ impl<'m> Reader<'m> {
     }
 
     fn encode(&self, sort: &Sort, value: Value) -> Option<Dynamic> {
-        if sort.is_number() { Some(integer(value).into()) } else { self.elements.get(sort)?.get(value as usize).cloned() }
+        if sort.is_number() {
+            Some(integer(value).into())
+        } else {
+            self.elements.get(sort)?.get(value as usize).cloned()
+        }
     }
 
     pub fn read(mut self, wanted: impl Fn(&Symbol) -> bool, stop: &Stop) -> Option<Structure> {
         let symbols = self.encoder.symbols.keys().filter(|symbol| wanted(symbol));
-        let (sampled, complete): (Vec<_>, Vec<_>) = symbols.partition(|symbol| symbol.domain().iter().any(|sort| self.structure.values(sort).is_none()));
+        let (sampled, complete): (Vec<_>, Vec<_>) =
+            symbols.partition(|symbol| symbol.domain().iter().any(|sort| self.structure.values(sort).is_none()));
         complete.iter().try_for_each(|symbol| self.read_table(symbol, stop))?;
         // A function of integers is read at the numbers that occur, and again at those that this brings in.
         for _ in 0..3 {
@@ -75,7 +83,8 @@ impl<'m> Reader<'m> {
             if row > MAX_ROWS || (row % 256 == 255 && stop.is_due()) {
                 return None;
             }
-            let encoded: Vec<Dynamic> = symbol.domain().iter().zip(&args).map(|(sort, arg)| self.encode(sort, *arg)).collect::<Option<_>>()?;
+            let encoded: Vec<Dynamic> =
+                symbol.domain().iter().zip(&args).map(|(sort, arg)| self.encode(sort, *arg)).collect::<Option<_>>()?;
             let value = self.model.eval(&self.encoder.symbols[symbol].apply(&dynamic(&encoded)), true)?;
             let value = self.decode(symbol.sort(), &value)?;
             self.structure.set(symbol, args, value);

@@ -34,7 +34,9 @@ thread_local! {
 
 fn watch(slot: &Weak<Slot>) {
     while let Some(slot) = slot.upgrade() {
-        if let Some(check) = slot.lock().unwrap_or_else(PoisonError::into_inner).as_mut().filter(|check| check.stop.is_due()) {
+        if let Some(check) =
+            slot.lock().unwrap_or_else(PoisonError::into_inner).as_mut().filter(|check| check.stop.is_due())
+        {
             check.was_interrupted = true;
             // SAFETY: the slot is filled only while `guarded` holds the context, and it is emptied under this lock.
             unsafe { Z3_interrupt(check.context) };

@@ -62,7 +62,10 @@ pub(super) fn declare(mut flat: Flat, options: &LoadOptions) -> Result<Program, 
             return Err(declarer.errors);
         }
     }
-    Err(vec![Diagnostic::error(&flat.start, format!("more than the limit of {MAX_AUTO_INSTANCES} automatic instances"))])
+    Err(vec![Diagnostic::error(
+        &flat.start,
+        format!("more than the limit of {MAX_AUTO_INSTANCES} automatic instances"),
+    )])
 }
 
 fn declared_twice(name: &str, span: &Span) -> Diagnostic {
@@ -71,17 +74,21 @@ fn declared_twice(name: &str, span: &Span) -> Diagnostic {
 
 impl Declarer {
     fn new(flat: &mut Flat, options: &LoadOptions) -> Self {
-        let (symbols, destructors, variants, interpretations, definitions, claims, actions, mixins) = Default::default();
-        let (exports, delegates, isolates, places, private, native_objects, trusted, left_out, warnings) = Default::default();
+        let (symbols, destructors, variants, interpretations, definitions, claims, actions, mixins) =
+            Default::default();
+        let (exports, delegates, isolates, places, private, native_objects, trusted, left_out, warnings) =
+            Default::default();
         let sorts = default_sort(flat.dialect).into_iter().map(|sort| (sort.name().to_owned(), sort)).collect();
-        let (dialect, start, sections, includes) = (flat.dialect, flat.start.clone(), flat.sections.clone(), flat.includes.clone());
+        let (dialect, start, sections, includes) =
+            (flat.dialect, flat.start.clone(), flat.sections.clone(), flat.includes.clone());
         #[rustfmt::skip]
         let program = Program {
             dialect, start, sorts, symbols, destructors, variants, interpretations, definitions, claims, actions, mixins,
             exports, delegates, isolates, places, sections, private, native_objects, trusted, left_out, warnings, includes,
         };
         let (values, templates, template_scopes, updates, citable, errors, missing_sorts) = Default::default();
-        let (scopes, skips_unsupported) = (std::mem::replace(&mut flat.scopes, Scopes::new()), options.skip_unsupported);
+        let (scopes, skips_unsupported) =
+            (std::mem::replace(&mut flat.scopes, Scopes::new()), options.skip_unsupported);
         #[rustfmt::skip]
         let declarer = Self {
             program, scopes, values, templates, template_scopes, updates, citable, errors, skips_unsupported, missing_sorts,
@@ -117,7 +124,9 @@ impl Declarer {
             self.errors.push(error);
         }
         if let Some(origin) = &item.origin {
-            self.errors[known..].iter_mut().for_each(|error| error.notes.push((Some(origin.clone()), "in this instance".into())));
+            self.errors[known..]
+                .iter_mut()
+                .for_each(|error| error.notes.push((Some(origin.clone()), "in this instance".into())));
         }
     }
 
@@ -154,7 +163,10 @@ impl Declarer {
             _ => SortKind::Uninterpreted { finite: *finite },
         };
         let sort = Sort::new(&item.name, kind);
-        if item.name == "bool" || item.name == "this" || self.program.sorts.insert(item.name.clone(), sort.clone()).is_some() {
+        if item.name == "bool"
+            || item.name == "this"
+            || self.program.sorts.insert(item.name.clone(), sort.clone()).is_some()
+        {
             return Err(declared_twice(&item.name, &name.span));
         }
         if let SortKind::Enumerated(values) = sort.kind() {
@@ -168,7 +180,10 @@ impl Declarer {
     }
 
     pub fn add_symbol(&mut self, name: &str, span: &Span, domain: Vec<Sort>, sort: Sort) -> Checked<Symbol> {
-        if self.program.symbols.contains_key(name) || self.values.contains_key(name) || self.program.actions.contains_key(name) {
+        if self.program.symbols.contains_key(name)
+            || self.values.contains_key(name)
+            || self.program.actions.contains_key(name)
+        {
             return Err(declared_twice(name, span));
         }
         let symbol = Symbol::new(name, SymbolKind::Mutable, domain, sort);
@@ -242,8 +257,15 @@ impl Declarer {
                     let known = self.scopes.declared.iter().map(String::as_str);
                     if is_known { Ok(full) } else { Err(unknown_name("object", &full, &name.span, known)) }
                 };
-                let (verified, present) = (verified.iter().map(part).try_collect()?, present.iter().map(part).try_collect()?);
-                self.program.isolates.push(Isolate { name: item.name.clone(), span: span.clone(), trusted: *trusted, verified, present });
+                let (verified, present) =
+                    (verified.iter().map(part).try_collect()?, present.iter().map(part).try_collect()?);
+                self.program.isolates.push(Isolate {
+                    name: item.name.clone(),
+                    span: span.clone(),
+                    trusted: *trusted,
+                    verified,
+                    present,
+                });
                 if *trusted {
                     let span = item.origin.as_ref().unwrap_or(span).clone();
                     self.program.trusted.push(Remark { span, what: format!("the trusted isolate `{}`", item.name) });
@@ -268,7 +290,8 @@ impl Declarer {
                 kind
             }
             Interpretation::Range(low, high) => {
-                let bound = |name: &Name| self.scopes.full_name(item.scope, &name.text).parse::<i64>().ok().map(Value::from);
+                let bound =
+                    |name: &Name| self.scopes.full_name(item.scope, &name.text).parse::<i64>().ok().map(Value::from);
                 match bound(low).zip(bound(high)) {
                     Some((low, high)) if low <= high => number(Some(low), Some(high), false),
                     Some(_) => return Err(Diagnostic::error(span, "this range is empty")),
@@ -313,13 +336,17 @@ impl Declarer {
             }
             params.push(typer.new_local(&name.text, Vec::new(), sort));
         }
-        params.extend(watched.iter().flat_map(|watched| watched.params.iter().skip(params.len())).cloned().collect_vec());
+        params
+            .extend(watched.iter().flat_map(|watched| watched.params.iter().skip(params.len())).cloned().collect_vec());
         for Binder { name, sort } in &routine.returns {
             let sort = typer.declared_sort(sort.as_ref(), name)?;
-            let in_and_out = params[leading..].iter().find(|param| param.user_name() == name.text && *param.sort() == sort).cloned();
+            let in_and_out =
+                params[leading..].iter().find(|param| param.user_name() == name.text && *param.sort() == sort).cloned();
             returns.push(in_and_out.unwrap_or_else(|| typer.new_local(&name.text, Vec::new(), sort)));
         }
-        returns.extend(watched.iter().flat_map(|watched| watched.returns.iter().skip(returns.len())).cloned().collect_vec());
+        returns.extend(
+            watched.iter().flat_map(|watched| watched.returns.iter().skip(returns.len())).cloned().collect_vec(),
+        );
         let receiver = if routine.receiver > 0 { leading + routine.receiver } else { 0 };
         Ok(Procedure { span: item.declaration.span.clone(), params, receiver, returns, body: Vec::new() })
     }
@@ -327,7 +354,11 @@ impl Declarer {
     fn action_named(&self, scope: ScopeId, name: &Name) -> Checked<String> {
         let full = self.scopes.full_name(scope, &name.text);
         let known = self.program.actions.keys().map(String::as_str);
-        if self.program.actions.contains_key(&full) { Ok(full) } else { Err(unknown_name("action", &full, &name.span, known)) }
+        if self.program.actions.contains_key(&full) {
+            Ok(full)
+        } else {
+            Err(unknown_name("action", &full, &name.span, known))
+        }
     }
 
     fn add_monitor_signature(&mut self, item: &Item) -> Checked<()> {
@@ -340,7 +371,8 @@ impl Declarer {
                 (*position, self.action_named(item.scope, mixer)?, self.action_named(item.scope, mixee)?)
             }
             Kind::Monitor(position, mixee, routine) => {
-                let mixee = if mixee.text == "init" { mixee.text.clone() } else { self.action_named(item.scope, mixee)? };
+                let mixee =
+                    if mixee.text == "init" { mixee.text.clone() } else { self.action_named(item.scope, mixee)? };
                 let watched = self.program.actions.get(&mixee).cloned();
                 let procedure = self.procedure(item, routine, watched.as_ref())?;
                 self.program.actions.insert(item.name.clone(), procedure);
@@ -353,7 +385,10 @@ impl Declarer {
             Some([&procedure.params, &procedure.returns].map(|formals| formals.iter().map(Symbol::sort).collect_vec()))
         };
         if mixee != "init" && sorts(&mixer) != sorts(&mixee) {
-            return Err(Diagnostic::error(&item.declaration.span, format!("the parameters differ from those of `{mixee}`")));
+            return Err(Diagnostic::error(
+                &item.declaration.span,
+                format!("the parameters differ from those of `{mixee}`"),
+            ));
         }
         if position == Position::Implement && self.program.mixins_of(&mixee).any(|mixin| mixin.position == position) {
             return Err(Diagnostic::error(&item.declaration.span, format!("`{mixee}` is implemented twice")));
@@ -377,13 +412,19 @@ impl Declarer {
                 typer.instances.push(var);
             }
         } else {
-            typer.locals = own.chain(&procedure.returns).map(|local| (local.user_name().to_owned(), local.clone(), Vec::new())).collect();
+            typer.locals = own
+                .chain(&procedure.returns)
+                .map(|local| (local.user_name().to_owned(), local.clone(), Vec::new()))
+                .collect();
             typer.object_args.iter_mut().zip(&procedure.params).for_each(|((_, arg), param)| *arg = param.of(&[]));
         }
         let body = typer.block(&routine.body);
         let is_implemented = self.program.mixins_of(&item.name).any(|mixin| mixin.position == Position::Implement);
         if is_implemented && !body.is_empty() {
-            return Err(Diagnostic::error(&procedure.span, format!("`{}` has both a body and an implementation", item.name)));
+            return Err(Diagnostic::error(
+                &procedure.span,
+                format!("`{}` has both a body and an implementation", item.name),
+            ));
         }
         let params = if is_initialiser { Vec::new() } else { procedure.params };
         self.program.actions.insert(item.name.clone(), Procedure { body, params, ..procedure });

@@ -103,7 +103,8 @@ impl Flat {
             Kind::Include(name) => return self.include(name, scope, sections),
             Kind::AutoInstance(instance) => return self.add_auto_instance(instance, &declaration.span),
             Kind::Object { name, params, body } => {
-                let bindings = params.iter().enumerate().map(|(index, param)| (param.name.text.clone(), Argument::Param(index)));
+                let bindings =
+                    params.iter().enumerate().map(|(index, param)| (param.name.text.clone(), Argument::Param(index)));
                 let inner = self.enter(scope, Some((name, params)), bindings.collect(), sections);
                 self.expand_all(body, inner, &[]);
                 return Ok(());
@@ -117,7 +118,8 @@ impl Flat {
             Kind::Module { name, .. } => {
                 let captured = self.scopes.outwards(scope).flat_map(|(_, scope)| &scope.bindings);
                 let captured = captured.filter(|(_, argument)| matches!(argument, Argument::Name(_)));
-                let absolute = |(formal, _): &(String, _)| (formal.clone(), Argument::Name(self.scopes.full_name(scope, formal)));
+                let absolute =
+                    |(formal, _): &(String, _)| (formal.clone(), Argument::Name(self.scopes.full_name(scope, formal)));
                 let module = Module { declaration: declaration.clone(), captured: captured.map(absolute).collect() };
                 let full = self.declare(scope, &name.text, true, &[]);
                 self.modules.insert(full, module);
@@ -133,7 +135,9 @@ impl Flat {
                 members.into_iter().for_each(|member| drop(self.declare(scope, &member.text, true, sections)));
                 (&name.text, true)
             }
-            Kind::Symbol(head, role) if !is_overloaded(&head.name) => (&head.name.text, *role == SymbolRole::Destructor),
+            Kind::Symbol(head, role) if !is_overloaded(&head.name) => {
+                (&head.name.text, *role == SymbolRole::Destructor)
+            }
             Kind::Definition(definition) if definition.declares && !is_overloaded(&definition.head.name) => {
                 (&definition.head.name.text, false)
             }
@@ -181,7 +185,13 @@ impl Flat {
         self.scopes.all.len() - 1
     }
 
-    fn within(&mut self, name: &Name, declarations: &Declarations, scope: ScopeId, sections: &[Section]) -> Checked<()> {
+    fn within(
+        &mut self,
+        name: &Name,
+        declarations: &Declarations,
+        scope: ScopeId,
+        sections: &[Section],
+    ) -> Checked<()> {
         if self.open.len() >= MAX_DEPTH {
             let message = format!("`{}` is recursive, or nested deeper than the limit of {MAX_DEPTH}", name.text);
             return Err(Diagnostic::error(&name.span, message));
@@ -215,7 +225,9 @@ impl Flat {
                 }
                 (source, self.dialect)
             }
-            (None, Some(text)) => (Source::new(format!("<{file}>"), text), Dialect::Ivy(if name.text == "collections" { 7 } else { 8 })),
+            (None, Some(text)) => {
+                (Source::new(format!("<{file}>"), text), Dialect::Ivy(if name.text == "collections" { 7 } else { 8 }))
+            }
             (None, None) => {
                 let error = Diagnostic::error(&name.span, format!("cannot find {file}"));
                 return Err(error.help("put it beside this file, or name its directory with `-I`"));
@@ -230,7 +242,10 @@ impl Flat {
 
     fn find_module(&self, name: &str, scope: ScopeId) -> Option<Module> {
         let lexical = self.scopes.outwards(scope).map(|(_, scope)| join(&scope.path, name));
-        [self.scopes.full_name(scope, name)].into_iter().chain(lexical).find_map(|full| self.modules.get(&full).cloned())
+        [self.scopes.full_name(scope, name)]
+            .into_iter()
+            .chain(lexical)
+            .find_map(|full| self.modules.get(&full).cloned())
     }
 
     fn built_in_theory(name: &str) -> Option<Module> {
@@ -248,8 +263,9 @@ impl Flat {
         let module = match self.find_module(&name.text, scope) {
             Some(module) => module,
             None if self.items.iter().any(is_template) => return Ok(false),
-            None => Self::built_in_theory(&name.text)
-                .ok_or_else(|| unknown_name("module", &name.text, &name.span, self.modules.keys().map(String::as_str)))?,
+            None => Self::built_in_theory(&name.text).ok_or_else(|| {
+                unknown_name("module", &name.text, &name.span, self.modules.keys().map(String::as_str))
+            })?,
         };
         let Kind::Module { params: formals, body, .. } = &module.declaration.kind else { return Ok(false) };
         if formals.len() != args.len() {
@@ -262,7 +278,10 @@ impl Flat {
             let argument = match params.clone().position(|param| param.name.text == arg.text) {
                 Some(index) => Argument::Param(index),
                 None if is_ivy_variable(&arg.text) => {
-                    return Err(Diagnostic::error(&arg.span, format!("`{}` is not a parameter of the instance", arg.text)));
+                    return Err(Diagnostic::error(
+                        &arg.span,
+                        format!("`{}` is not a parameter of the instance", arg.text),
+                    ));
                 }
                 None => Argument::Name(arg.text.clone()),
             };
@@ -298,7 +317,10 @@ impl Flat {
             let formals = subscripts(&prefix.name.text);
             let stem = split_stem(split_last(&prefix.name.text).map_or(&prefix.name.text, |(_, last)| last)).0;
             let actual = |arg: &Name| {
-                Name::new(formals.iter().position(|formal| *formal == arg.text).map_or(&arg.text, |at| &actuals[at]), &sort.span)
+                Name::new(
+                    formals.iter().position(|formal| *formal == arg.text).map_or(&arg.text, |at| &actuals[at]),
+                    &sort.span,
+                )
             };
             (stem == split_stem(wanted).0 && formals.len() == actuals.len()).then(|| Instance {
                 prefix: Some(super::syntax::Head { name: Name::new(wanted, &sort.span), ..prefix.clone() }),

@@ -28,7 +28,8 @@ impl Declarer {
             return Ok(drop(self.trust(span, "a native definition, taken as uninterpreted")));
         };
         if let Some(earlier) = self.program.definitions.iter().find(|defined| defined.symbol == symbol) {
-            return Err(Diagnostic::error(span, format!("`{}` is defined twice", symbol.user_name())).note(&earlier.span, "first here"));
+            return Err(Diagnostic::error(span, format!("`{}` is defined twice", symbol.user_name()))
+                .note(&earlier.span, "first here"));
         }
         let (equation, meaning) = match meaning {
             Meaning::Equation(equation) if equation.body.mentions(|used| *used == symbol) => {
@@ -40,7 +41,10 @@ impl Declarer {
         };
         let others = meaning.term().symbols().into_iter().filter(|used| *used != symbol).collect();
         if self.program.support(others).contains(&symbol) {
-            return Err(Diagnostic::error(span, format!("`{}` is recursive: it is defined by itself", symbol.user_name())));
+            return Err(Diagnostic::error(
+                span,
+                format!("`{}` is recursive: it is defined by itself", symbol.user_name()),
+            ));
         }
         let citable = self.plain_sequent(&equation, span);
         self.citable.extend([symbol.name(), &item.name].map(|name| (name.to_owned(), citable.clone())));
@@ -52,16 +56,27 @@ impl Declarer {
     /// Allows `f(X) = base if X <= 0 else step`, where the step uses `f` at `X - 1` only and `X` is an integer.
     fn check_recursion(&self, definition: &Definition, span: &Span, has_proof: bool) -> Checked<()> {
         let Definition { symbol, params, body } = definition;
-        let is = |term: &Term, name: &str| term.head().is_some_and(|head| is_overloaded(head) && head.user_name() == name);
+        let is =
+            |term: &Term, name: &str| term.head().is_some_and(|head| is_overloaded(head) && head.user_name() == name);
         let descends = |(position, param): (usize, &Var)| {
-            let compares = |term: &Term, sign, numeral| is(term, sign) && term.args()[0].as_var() == Some(param) && is(&term.args()[1], numeral);
-            let is_integer = self.program.interpretations.iter().any(|known| known.sort == *param.sort() && known.meaning.bounds().is_none());
+            let compares = |term: &Term, sign, numeral| {
+                is(term, sign) && term.args()[0].as_var() == Some(param) && is(&term.args()[1], numeral)
+            };
+            let is_integer = self
+                .program
+                .interpretations
+                .iter()
+                .any(|known| known.sort == *param.sort() && known.meaning.bounds().is_none());
             let strays = |term: &Term| {
-                term.op().binds(0).contains(param) || (term.head() == Some(symbol) && !compares(&term.args()[position], "-", "1"))
+                term.op().binds(0).contains(param)
+                    || (term.head() == Some(symbol) && !compares(&term.args()[position], "-", "1"))
             };
             match (body.op(), body.args()) {
                 (Op::Ite, [test, base, step]) => {
-                    is_integer && compares(test, "<=", "0") && !base.mentions(|used| used == symbol) && !step.any(&strays)
+                    is_integer
+                        && compares(test, "<=", "0")
+                        && !base.mentions(|used| used == symbol)
+                        && !step.any(&strays)
                 }
                 _ => false,
             }
@@ -89,7 +104,8 @@ impl Declarer {
 
     pub fn add_claims(&mut self, items: &[Item]) {
         let role = |item: &Item| if let Kind::Claim(claim) = &item.declaration.kind { Some(claim.role) } else { None };
-        let with_role = |wanted: fn(Option<Role>) -> bool| items.iter().enumerate().filter(move |(_, item)| wanted(role(item)));
+        let with_role =
+            |wanted: fn(Option<Role>) -> bool| items.iter().enumerate().filter(move |(_, item)| wanted(role(item)));
         // A property in a specification may rest on the rest of its object, so it comes after that.
         let properties = with_role(|role| role == Some(Role::Property)).collect_vec();
         let place = |(position, item): &(usize, &Item)| {
@@ -110,7 +126,9 @@ impl Declarer {
     /// Refuses a claim that we cannot check, or leaves it out if the user has asked for that.
     fn leave_out(&mut self, error: Diagnostic, span: &Span) -> Checked<()> {
         match error.message.strip_prefix("unsupported: ") {
-            Some(what) if self.skips_unsupported => Ok(self.program.left_out.push(Remark { span: span.clone(), what: what.to_owned() })),
+            Some(what) if self.skips_unsupported => {
+                Ok(self.program.left_out.push(Remark { span: span.clone(), what: what.to_owned() }))
+            }
             Some(_) => Err(error.help("`--skip-unsupported` checks the rest of the file")),
             None => Err(error),
         }
@@ -125,21 +143,35 @@ impl Declarer {
                 for step in Typer::new(self, item.scope)?.instantiate(&instance.module, &instance.args)? {
                     let Step::Assume(formula) = step else { continue };
                     let (owner, span) = (item.name.clone(), span.clone());
-                    self.program.claims.push(Claimed { role: Role::Axiom, owner, label: None, span, formula, explicit: false, goals: None });
+                    self.program.claims.push(Claimed {
+                        role: Role::Axiom,
+                        owner,
+                        label: None,
+                        span,
+                        formula,
+                        explicit: false,
+                        goals: None,
+                    });
                 }
                 return Ok(());
             }
             Kind::Proof(label, _) => {
                 let label = label_of(item, label);
-                let is_claim = items.iter().any(|other| other.name == label && matches!(other.declaration.kind, Kind::Claim(_)));
-                return if is_claim { Ok(()) } else { self.leave_out(unsupported(span, "a proof of a whole isolate"), span) };
+                let is_claim =
+                    items.iter().any(|other| other.name == label && matches!(other.declaration.kind, Kind::Claim(_)));
+                return if is_claim {
+                    Ok(())
+                } else {
+                    self.leave_out(unsupported(span, "a proof of a whole isolate"), span)
+                };
             }
             _ => return Ok(()),
         };
-        let apart = items.iter().filter(|_| claim.judgement.label.is_some()).find_map(|other| match &other.declaration.kind {
-            Kind::Proof(label, tactic) if label_of(other, label) == item.name => Some((other.scope, tactic)),
-            _ => None,
-        });
+        let apart =
+            items.iter().filter(|_| claim.judgement.label.is_some()).find_map(|other| match &other.declaration.kind {
+                Kind::Proof(label, tactic) if label_of(other, label) == item.name => Some((other.scope, tactic)),
+                _ => None,
+            });
         let added = match claim.role {
             Role::Unprovable => return Ok(drop(self.trust(span, "a claim marked unprovable"))),
             Role::Temporal => Err(unsupported(span, "temporal properties")),
@@ -166,7 +198,9 @@ impl Declarer {
             }
             None => None,
         };
-        if let Some(witness) = self.program.definitions.iter().find(|defined| claim.named.is_some() && defined.owner == item.name) {
+        if let Some(witness) =
+            self.program.definitions.iter().find(|defined| claim.named.is_some() && defined.owner == item.name)
+        {
             formula = witness.meaning.term().clone();
             sequent = self.plain_sequent(&formula, &span);
         }
@@ -174,8 +208,17 @@ impl Declarer {
             self.citable.insert(item.name.clone(), sequent);
         }
         if !(is_schema && *role == Role::Axiom) {
-            let (label, explicit) = (judgement.label.as_ref().map(|_| item.name.clone()), judgement.explicit || is_schema);
-            self.program.claims.push(Claimed { role: *role, owner: item.name.clone(), label, span, formula, explicit, goals });
+            let (label, explicit) =
+                (judgement.label.as_ref().map(|_| item.name.clone()), judgement.explicit || is_schema);
+            self.program.claims.push(Claimed {
+                role: *role,
+                owner: item.name.clone(),
+                label,
+                span,
+                formula,
+                explicit,
+                goals,
+            });
         }
         Ok(())
     }
@@ -197,7 +240,10 @@ impl Typer<'_> {
             typer.inference.unify(&draft, result).map(|()| draft)
         };
         let variable = |name: &Name| Expr { span: name.span.clone(), kind: ExprKind::Apply(name.clone(), Vec::new()) };
-        let applied = Expr { span: name.span.clone(), kind: ExprKind::Apply(name.clone(), params.iter().map(|param| variable(&param.name)).collect()) };
+        let applied = Expr {
+            span: name.span.clone(),
+            kind: ExprKind::Apply(name.clone(), params.iter().map(|param| variable(&param.name)).collect()),
+        };
         let left = if is_new { None } else { Some(of_result(self, &applied)?) };
         let (mut chosen, mut parts) = (Vec::new(), Vec::new());
         match &definition.body {
@@ -206,20 +252,25 @@ impl Typer<'_> {
             Definiens::Choice { binder, condition, value, otherwise } => {
                 chosen = self.slots(std::slice::from_ref(binder))?;
                 parts.push(self.within(&chosen, |typer| typer.formula(condition))?);
-                parts.push(self.within(&chosen, |typer| of_result(typer, value.as_ref().unwrap_or(&variable(&binder.name))))?);
+                parts.push(
+                    self.within(&chosen, |typer| of_result(typer, value.as_ref().unwrap_or(&variable(&binder.name))))?,
+                );
                 parts.extend(otherwise.as_ref().map(|otherwise| of_result(self, otherwise)).transpose()?);
             }
         }
         if let Some((free, _)) = self.inference.free.first() {
             return Err(Diagnostic::error(&free.span, format!("`{}` is free on the right of a definition", free.text)));
         }
-        let finish = |slots: &[(Name, _)]| -> Checked<Vec<Var>> { slots.iter().map(|(name, slot)| self.inference.finish_var(name, *slot)).collect() };
+        let finish = |slots: &[(Name, _)]| -> Checked<Vec<Var>> {
+            slots.iter().map(|(name, slot)| self.inference.finish_var(name, *slot)).collect()
+        };
         let (own, chosen) = (finish(&slots)?, finish(&chosen)?);
         let parts: Vec<Term> = parts.into_iter().map(|part| self.inference.finish(part)).try_collect()?;
         let left = match left {
             Some(left) => self.inference.finish(left)?,
             None => {
-                let (vars, sort) = ([self.object_vars(), own].concat(), self.inference.finish_var(name, result)?.sort().clone());
+                let (vars, sort) =
+                    ([self.object_vars(), own].concat(), self.inference.finish_var(name, result)?.sort().clone());
                 let domain = vars.iter().map(|var| var.sort().clone()).collect();
                 self.declarer.add_symbol(&item.name, &name.span, domain, sort)?.of(&vars)
             }
@@ -253,10 +304,16 @@ impl Typer<'_> {
         let mut params = self.object_vars();
         for param in &head.params {
             let known = existential.free_vars().iter().find(|var| var.name() == param.name.text).cloned();
-            params.push(known.map_or_else(|| Ok(Var::new(&param.name.text, &self.declared_sort(param.sort.as_ref(), &param.name)?)), Ok)?);
+            params.push(known.map_or_else(
+                || Ok(Var::new(&param.name.text, &self.declared_sort(param.sort.as_ref(), &param.name)?)),
+                Ok,
+            )?);
         }
         if let Some(var) = existential.free_vars().iter().find(|var| !params.contains(var)) {
-            return Err(Diagnostic::error(&head.name.span, format!("`{}` must be a parameter of the witness", var.name())));
+            return Err(Diagnostic::error(
+                &head.name.span,
+                format!("`{}` must be a parameter of the witness", var.name()),
+            ));
         }
         Ok((params, vars[0].clone(), Term::exists(&vars[1..], existential.args()[0].clone())))
     }

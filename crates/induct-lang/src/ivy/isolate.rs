@@ -60,7 +60,13 @@ impl<'p> View<'p> {
         let rest = Isolate { verified: vec![name.clone()], name, span, trusted: false, present: Vec::new() };
         let has_rest = program.isolates.iter().any(|isolate| isolate.name == "this");
         let needs_rest = program.isolates.is_empty() || (program.dialect.is_ivy_from(7) && !has_rest);
-        program.isolates.iter().cloned().chain(needs_rest.then_some(rest)).map(|isolate| Self::new(program, isolate)).collect()
+        program
+            .isolates
+            .iter()
+            .cloned()
+            .chain(needs_rest.then_some(rest))
+            .map(|isolate| Self::new(program, isolate))
+            .collect()
     }
 
     fn new(program: &'p Program, mut isolate: Isolate) -> Self {
@@ -68,8 +74,10 @@ impl<'p> View<'p> {
             program.sections.iter().filter(move |(_, section)| wanted.contains(section)).map(|(name, _)| name).sorted()
         };
         isolate.present.extend(in_section(&[Section::Global]).cloned());
-        let roots: FxHashSet<&str> = program.isolates.iter().flat_map(|isolate| &isolate.verified).map(String::as_str).collect();
-        let mut verified: FxHashSet<String> = isolate.verified.iter().flat_map(|root| [root.clone(), join(root, "impl")]).collect();
+        let roots: FxHashSet<&str> =
+            program.isolates.iter().flat_map(|isolate| &isolate.verified).map(String::as_str).collect();
+        let mut verified: FxHashSet<String> =
+            isolate.verified.iter().flat_map(|root| [root.clone(), join(root, "impl")]).collect();
         let mut present = verified.clone();
         present.extend(isolate.present.iter().cloned());
         // An isolate sees the implementation and the private parts of what it verifies, short of isolates nested there.
@@ -133,7 +141,8 @@ impl<'p> View<'p> {
             && match claim.role {
                 _ if self.program.dialect.is_ivy_from(7) => self.verifies(owner),
                 Role::Property if !self.is_shared(owner) => {
-                    let verified = self.isolate.verified.iter().flat_map(|root| [root.clone(), join(root, "spec")]).collect();
+                    let verified =
+                        self.isolate.verified.iter().flat_map(|root| [root.clone(), join(root, "spec")]).collect();
                     self.is_under(owner, &verified, |name| self.is_private(name, "spec", Section::Specification))
                 }
                 _ => true,
@@ -143,7 +152,10 @@ impl<'p> View<'p> {
     /// The invariants that other isolates prove and this one may assume.
     pub fn assumed_invariants(&self) -> impl Iterator<Item = &'p Claimed> {
         let is_assumed = |claim: &&Claimed| {
-            claim.role == Role::Invariant && self.has(&claim.owner) && !self.proves(claim) && (!claim.explicit || self.names(&claim.owner))
+            claim.role == Role::Invariant
+                && self.has(&claim.owner)
+                && !self.proves(claim)
+                && (!claim.explicit || self.names(&claim.owner))
         };
         self.program.claims.iter().filter(is_assumed)
     }
@@ -177,9 +189,11 @@ impl<'p> View<'p> {
             let (is_after, is_monitor_verified) = (mixin.position == Position::After, self.verifies(&mixin.mixer));
             let assumed = match (is_external, is_present && is_verified) {
                 (false, true) => Assumed::default(),
-                (false, false) => {
-                    Assumed { asserts: is_after && !(is_present && is_ours), requires: false, ensures: may_assume_ensures && !is_monitor_verified }
-                }
+                (false, false) => Assumed {
+                    asserts: is_after && !(is_present && is_ours),
+                    requires: false,
+                    ensures: may_assume_ensures && !is_monitor_verified,
+                },
                 (true, true) => Assumed { asserts: !is_after && !is_ours, requires: true, ensures: false },
                 (true, false) => Assumed { asserts: !is_ours, requires: true, ensures: may_assume_ensures },
             };
@@ -189,14 +203,22 @@ impl<'p> View<'p> {
                 (false, false) => is_monitor_verified && !is_after,
                 (true, _) => is_verified && is_monitor_verified && is_after,
             };
-            Part { action: &mixin.mixer, assumed, calls: if answers_for_calls { Calls::Internal } else { Calls::ExternalToVerified } }
+            Part {
+                action: &mixin.mixer,
+                assumed,
+                calls: if answers_for_calls { Calls::Internal } else { Calls::ExternalToVerified },
+            }
         };
-        let at = |position: Position| program.mixins_of(action).filter(move |mixin| mixin.position == position && self.has(&mixin.mixer));
+        let at = |position: Position| {
+            program.mixins_of(action).filter(move |mixin| mixin.position == position && self.has(&mixin.mixer))
+        };
         let is_delegated = program.delegates.get(action).is_some_and(Option::is_none) && !self.is_whole;
         let (assumed, calls) = match (is_verified && !is_delegated, is_external) {
             (true, _) => (Assumed { requires: is_external, ..Assumed::default() }, Calls::Internal),
             (false, false) if is_delegated => (Assumed::default(), Calls::External),
-            (false, _) => (Assumed { asserts: true, requires: is_external, ensures: may_assume_ensures }, Calls::External),
+            (false, _) => {
+                (Assumed { asserts: true, requires: is_external, ensures: may_assume_ensures }, Calls::External)
+            }
         };
         let code = at(Position::Implement).next().map_or(action, |mixin| &mixin.mixer);
         let body = is_present.then_some(Part { action: code, assumed, calls });

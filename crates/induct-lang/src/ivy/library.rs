@@ -8,7 +8,9 @@ pub(super) const THEORIES: &str = include_str!("../../library/theories.ivy");
 /// The text of a standard file. Each is written in Ivy 1.7, whatever includes it.
 pub(super) fn file(name: &str, dialect: Dialect) -> Option<String> {
     let parts: &[&str] = match (name, dialect) {
-        ("order", Dialect::Ivy(..=6)) => &[include_str!("../../library/order.ivy"), include_str!("../../library/order_1_6.ivy")],
+        ("order", Dialect::Ivy(..=6)) => {
+            &[include_str!("../../library/order.ivy"), include_str!("../../library/order_1_6.ivy")]
+        }
         ("order", Dialect::Ivy(7)) => &[include_str!("../../library/order.ivy")],
         ("order", _) => &[include_str!("../../library/order.ivy"), "global { instance index : unbounded_sequence }"],
         ("collections", Dialect::Ivy(..=6)) => &[include_str!("../../library/collections.ivy")],

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use induct_logic::{Definition, Diagnostic, Fact, OrderedMap, OrderedSet, Proof, Property, Symbol, SymbolKind, System, Term, Theorem};
+use induct_logic::{
+    Definition, Diagnostic, Fact, OrderedMap, OrderedSet, Proof, Property, Symbol, SymbolKind, System, Term, Theorem,
+};
 use itertools::Itertools;
 
 use super::facts::global_symbols;
@@ -18,18 +20,28 @@ pub(super) fn lower(program: &Program, options: &LoadOptions) -> Result<Spec, Ve
     let (views, changing) = (View::all(program), changing_symbols(program));
     let mut errors = mutable_axioms(program);
     let (trusted, left_out) = (program.trusted.clone(), program.left_out.clone());
-    let mut spec = Spec { trusted, left_out, warnings: program.warnings.clone(), includes: program.includes.clone(), ..Spec::empty(program.dialect) };
+    let mut spec = Spec {
+        trusted,
+        left_out,
+        warnings: program.warnings.clone(),
+        includes: program.includes.clone(),
+        ..Spec::empty(program.dialect)
+    };
     match &options.isolate {
         Some(name) if !views.iter().any(|view| view.isolate.name == *name) => {
-            let mut error = unknown_name("isolate", name, &program.start, views.iter().map(|view| view.isolate.name.as_str()));
+            let mut error =
+                unknown_name("isolate", name, &program.start, views.iter().map(|view| view.isolate.name.as_str()));
             error.span = None;
             errors.push(error);
         }
-        Some(name) => spec.trusted.push(Remark { span: program.start.clone(), what: format!("every isolate but `{name}`") }),
+        Some(name) => {
+            spec.trusted.push(Remark { span: program.start.clone(), what: format!("every isolate but `{name}`") })
+        }
         None if program.isolates.is_empty() && views.len() == 1 && program.dialect.is_ivy_until(6) => {}
         None => errors.extend(modularity::coverage(program, &views)),
     }
-    let is_wanted = |view: &&View| !view.isolate.trusted && options.isolate.as_ref().is_none_or(|name| *name == view.isolate.name);
+    let is_wanted =
+        |view: &&View| !view.isolate.trusted && options.isolate.as_ref().is_none_or(|name| *name == view.isolate.name);
     for view in views.iter().filter(is_wanted) {
         match system(view, &views, &changing, &mut errors) {
             Ok(system) => spec.systems.push(Arc::new(system)),
@@ -41,7 +53,8 @@ pub(super) fn lower(program: &Program, options: &LoadOptions) -> Result<Spec, Ve
 
 /// The symbols that an action assigns, and those defined from them.
 fn changing_symbols(program: &Program) -> OrderedSet<Symbol> {
-    let mut changing: OrderedSet<Symbol> = program.actions.values().flat_map(|procedure| program.assigned_in(&procedure.body)).collect();
+    let mut changing: OrderedSet<Symbol> =
+        program.actions.values().flat_map(|procedure| program.assigned_in(&procedure.body)).collect();
     loop {
         let known = changing.len();
         for defined in &program.definitions {
@@ -57,7 +70,8 @@ fn changing_symbols(program: &Program) -> OrderedSet<Symbol> {
 
 /// From 1.7 Ivy refuses an axiom about what an action assigns, since it would silently forbid steps.
 fn mutable_axioms(program: &Program) -> Vec<Diagnostic> {
-    let assigned: OrderedSet<Symbol> = program.actions.values().flat_map(|procedure| program.assigned_in(&procedure.body)).collect();
+    let assigned: OrderedSet<Symbol> =
+        program.actions.values().flat_map(|procedure| program.assigned_in(&procedure.body)).collect();
     let axioms = program.claims.iter().filter(|claim| claim.role == Role::Axiom && program.dialect.is_ivy_from(7));
     let error = |axiom: &Claimed| {
         let symbol = program.support(axiom.formula.symbols()).into_iter().find(|symbol| assigned.contains(symbol))?;
@@ -67,20 +81,36 @@ fn mutable_axioms(program: &Program) -> Vec<Diagnostic> {
     axioms.filter_map(error).collect()
 }
 
-fn system<'p>(view: &View<'p>, views: &[View<'p>], changing: &'p OrderedSet<Symbol>, errors: &mut Vec<Diagnostic>) -> Checked<System> {
+fn system<'p>(
+    view: &View<'p>,
+    views: &[View<'p>],
+    changing: &'p OrderedSet<Symbol>,
+    errors: &mut Vec<Diagnostic>,
+) -> Checked<System> {
     let (program, theory) = (view.program, Theory::new(view, changing));
     let mut system = System::new(view.isolate.span.clone());
     system.name = (views.len() > 1).then(|| view.isolate.name.clone());
     system.places = program.places.clone();
     system.sorts = program.sorts.values().map(|sort| theory.sort(sort)).collect();
-    system.symbols = program.symbols.values().filter(|symbol| !theory.is_built_in(symbol)).map(|symbol| theory.symbol(symbol)).collect();
+    system.symbols = program
+        .symbols
+        .values()
+        .filter(|symbol| !theory.is_built_in(symbol))
+        .map(|symbol| theory.symbol(symbol))
+        .collect();
     let (followers, recursions) = add_definitions(&mut system, view, &theory, changing)?;
     let (restored, reads, calls) = (restored_invariants(view, views), OrderedSet::default(), Vec::new());
     let mut setting = Setting { view, theory: &theory, followers, restored, reads, calls, steps: 0 };
 
-    let initialisers = program.mixins_of("init").map(|mixin| mixin.mixer.as_str()).filter(|name| view.has(name)).collect_vec();
-    let conditions = program.claims.iter().filter(|claim| claim.role == Role::Init && view.has_declaration(&claim.owner)).collect_vec();
-    let spans = conditions.iter().map(|claim| &claim.span).chain(initialisers.iter().map(|name| &program.actions[*name].span));
+    let initialisers =
+        program.mixins_of("init").map(|mixin| mixin.mixer.as_str()).filter(|name| view.has(name)).collect_vec();
+    let conditions = program
+        .claims
+        .iter()
+        .filter(|claim| claim.role == Role::Init && view.has_declaration(&claim.owner))
+        .collect_vec();
+    let spans =
+        conditions.iter().map(|claim| &claim.span).chain(initialisers.iter().map(|name| &program.actions[*name].span));
     let span = spans.into_iter().find(|span| span.file() == program.start.file()).unwrap_or(&program.start);
     let mut run = Run::new(&mut setting, &system, "init", span);
     conditions.iter().for_each(|condition| run.assume(&condition.formula));
@@ -94,8 +124,17 @@ fn system<'p>(view: &View<'p>, views: &[View<'p>], changing: &'p OrderedSet<Symb
         system.actions.push(run.finish());
     }
     let claims = program.claims.iter().filter(|claim| view.has_declaration(&claim.owner));
-    setting.reads.extend(claims.filter(|claim| claim.role != Role::Invariant || view.proves(claim)).flat_map(|claim| global_symbols(&claim.formula)));
-    errors.extend(modularity::interference(view, &setting.calls, &program.support(setting.reads), &read_by_initialisers));
+    setting.reads.extend(
+        claims
+            .filter(|claim| claim.role != Role::Invariant || view.proves(claim))
+            .flat_map(|claim| global_symbols(&claim.formula)),
+    );
+    errors.extend(modularity::interference(
+        view,
+        &setting.calls,
+        &program.support(setting.reads),
+        &read_by_initialisers,
+    ));
     add_claims(&mut system, view, &theory);
     keep_what_is_used(&mut system, &theory, recursions);
     Ok(system)
@@ -103,14 +142,22 @@ fn system<'p>(view: &View<'p>, views: &[View<'p>], changing: &'p OrderedSet<Symb
 
 /// Adds the definitions that the isolate sees. Returns the changing symbols that it sees no equation for, and the
 /// axioms that stand in for equations.
-fn add_definitions(system: &mut System, view: &View, theory: &Theory, changing: &OrderedSet<Symbol>) -> Checked<(Vec<Follower>, Vec<(Symbol, Fact)>)> {
+fn add_definitions(
+    system: &mut System,
+    view: &View,
+    theory: &Theory,
+    changing: &OrderedSet<Symbol>,
+) -> Checked<(Vec<Follower>, Vec<(Symbol, Fact)>)> {
     let (mut followers, mut axioms) = (Vec::new(), Vec::new());
     for defined in &view.program.definitions {
         let is_named = view.names(defined.symbol.name()) || view.names(&defined.owner);
         let is_seen = is_named || (view.has_declaration(&defined.owner) && !defined.explicit);
         let (symbol, term) = (theory.symbol(&defined.symbol), defined.meaning.term());
         if is_seen && theory.is_built_in(&defined.symbol) {
-            return Err(Diagnostic::error(&defined.span, format!("`{}` is interpreted, so it cannot be defined", symbol.user_name())));
+            return Err(Diagnostic::error(
+                &defined.span,
+                format!("`{}` is interpreted, so it cannot be defined", symbol.user_name()),
+            ));
         }
         let rule = match &defined.meaning {
             Meaning::Equation(Definition { params, .. }) if is_seen => {
@@ -121,14 +168,23 @@ fn add_definitions(system: &mut System, view: &View, theory: &Theory, changing: 
             Meaning::Axiom(_) if is_seen => Some(term.clone()),
             _ => None,
         };
-        let fact = |rule| Fact { name: symbol.user_name().to_owned(), span: defined.span.clone(), formula: theory.state_term(rule) };
+        let fact = |rule| Fact {
+            name: symbol.user_name().to_owned(),
+            span: defined.span.clone(),
+            formula: theory.state_term(rule),
+        };
         axioms.extend(rule.as_ref().map(|rule| (symbol.clone(), fact(rule))));
         if changing.contains(&defined.symbol) {
-            followers.push(Follower { symbol: defined.symbol.clone(), sources: view.program.support(term.symbols()), rule });
+            followers.push(Follower {
+                symbol: defined.symbol.clone(),
+                sources: view.program.support(term.symbols()),
+                rule,
+            });
         }
     }
-    system.definitions = Definition::in_order(std::mem::take(&mut system.definitions))
-        .map_err(|(_, symbol)| Diagnostic::error(&view.isolate.span, format!("`{}` is recursive: it is defined by itself", symbol.user_name())))?;
+    system.definitions = Definition::in_order(std::mem::take(&mut system.definitions)).map_err(|(_, symbol)| {
+        Diagnostic::error(&view.isolate.span, format!("`{}` is recursive: it is defined by itself", symbol.user_name()))
+    })?;
     Ok((followers, axioms))
 }
 
@@ -136,15 +192,20 @@ fn add_definitions(system: &mut System, view: &View, theory: &Theory, changing: 
 /// too, that may be assumed only if the invariant is declared before ours, or the two could justify each other.
 fn restored_invariants<'p>(view: &View<'p>, views: &[View<'p>]) -> OrderedMap<&'p str, Vec<&'p Claimed>> {
     let (mut restored, ours) = (OrderedMap::<&str, Vec<&Claimed>>::default(), view.entry_points());
-    let position = |wanted: &dyn Fn(&Claimed) -> bool| view.program.claims.iter().position(wanted).unwrap_or(usize::MAX);
+    let position =
+        |wanted: &dyn Fn(&Claimed) -> bool| view.program.claims.iter().position(wanted).unwrap_or(usize::MAX);
     let first_of_ours = position(&|claim| claim.role == Role::Invariant && view.proves(claim));
     for invariant in view.assumed_invariants() {
         let is_earlier = position(&|claim| std::ptr::eq(claim, invariant)) < first_of_ours;
         for prover in views.iter().filter(|other| other.proves(invariant)) {
-            let is_called_by_us = |action: &str| view.program.actions.iter().any(|(name, code)| {
-                view.has(name) && !prover.has(name) && code.calls().iter().any(|(_, callee)| *callee == action)
-            });
-            for action in prover.entry_points().into_iter().filter(|action| is_earlier || !ours.contains(action) || (is_called_by_us(action) && !view.verifies(action))) {
+            let is_called_by_us = |action: &str| {
+                view.program.actions.iter().any(|(name, code)| {
+                    view.has(name) && !prover.has(name) && code.calls().iter().any(|(_, callee)| *callee == action)
+                })
+            };
+            for action in prover.entry_points().into_iter().filter(|action| {
+                is_earlier || !ours.contains(action) || (is_called_by_us(action) && !view.verifies(action))
+            }) {
                 restored.entry(action).or_default().push(invariant);
             }
         }
@@ -157,7 +218,11 @@ fn add_claims(system: &mut System, view: &View, theory: &Theory) {
     let assumed = view.assumed_invariants().collect_vec();
     for claim in view.program.claims.iter().filter(|claim| view.has_declaration(&claim.owner)) {
         let name = names.claim(claim.label.as_deref(), &claim.span);
-        let fact = |formula: &Term| Fact { name: name.clone(), span: claim.span.clone(), formula: theory.state_term(&formula.closed()) };
+        let fact = |formula: &Term| Fact {
+            name: name.clone(),
+            span: claim.span.clone(),
+            formula: theory.state_term(&formula.closed()),
+        };
         let proof = match &claim.goals {
             _ if !view.proves(claim) => Proof::Goals(Vec::new()),
             Some(goals) => Proof::Goals(goals.iter().map(|goal| fact(&goal.formula)).collect()),
@@ -182,7 +247,14 @@ fn keep_what_is_used(system: &mut System, theory: &Theory, mut recursions: Vec<(
     let used = |system: &System| {
         let actions = || system.actions.iter().chain([&system.init]);
         let claims = system.properties().flat_map(|property| property.goals().iter().chain([&property.fact]));
-        let mut used = system.support(system.axioms.iter().chain(claims).map(|fact| &fact.formula).chain(actions().flat_map(|action| action.terms())));
+        let mut used = system.support(
+            system
+                .axioms
+                .iter()
+                .chain(claims)
+                .map(|fact| &fact.formula)
+                .chain(actions().flat_map(|action| action.terms())),
+        );
         used.extend(actions().flat_map(|action| &action.modifies).cloned());
         used
     };
@@ -195,10 +267,16 @@ fn keep_what_is_used(system: &mut System, theory: &Theory, mut recursions: Vec<(
             }
         }
         if system.axioms.len() == known {
-            let declared = std::mem::take(&mut system.symbols).into_iter().filter(|symbol| used.contains(symbol) || system.name.is_none());
-            system.symbols = declared.chain(used.iter().filter(|symbol| symbol.kind() != SymbolKind::Local).cloned()).unique().collect();
+            let declared = std::mem::take(&mut system.symbols)
+                .into_iter()
+                .filter(|symbol| used.contains(symbol) || system.name.is_none());
+            system.symbols = declared
+                .chain(used.iter().filter(|symbol| symbol.kind() != SymbolKind::Local).cloned())
+                .unique()
+                .collect();
             let kept: OrderedSet<&Symbol> = system.symbols.iter().collect();
-            let needed = system.support(system.definitions.iter().filter(|it| kept.contains(&it.symbol)).map(|it| &it.body));
+            let needed =
+                system.support(system.definitions.iter().filter(|it| kept.contains(&it.symbol)).map(|it| &it.body));
             system.symbols = system.symbols.iter().chain(&needed).unique().cloned().collect();
             system.definitions.retain(|definition| system.symbols.contains(&definition.symbol));
             return;

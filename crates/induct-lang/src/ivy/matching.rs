@@ -61,19 +61,26 @@ impl<'s> Instance<'s> {
         }
         let (patterns, actuals) = (pattern.args(), actual.args());
         match (pattern.op(), actual.op()) {
-            (Op::Var(var), Op::Var(other)) => bound.iter().rfind(|(own, _)| own == var).is_some_and(|(_, paired)| paired == other),
+            (Op::Var(var), Op::Var(other)) => {
+                bound.iter().rfind(|(own, _)| own == var).is_some_and(|(_, paired)| paired == other)
+            }
             (Op::Forall(vars), Op::Forall(others)) | (Op::Exists(vars), Op::Exists(others)) => {
                 let universal = matches!(pattern.op(), Op::Forall(_));
                 let rest = |vars: &[Var], body: &Term| Term::quantified(universal, &vars[1..], body.clone());
                 let bound = [bound, &[(vars[0].clone(), others[0].clone())]].concat();
-                self.match_sort(vars[0].sort(), others[0].sort()) && self.walk(&rest(vars, &patterns[0]), &rest(others, &actuals[0]), &bound, goal)
+                self.match_sort(vars[0].sort(), others[0].sort())
+                    && self.walk(&rest(vars, &patterns[0]), &rest(others, &actuals[0]), &bound, goal)
             }
             (Op::And, Op::And) | (Op::Or, Op::Or) if patterns.len() < actuals.len() => {
                 let (front, back) = actuals.split_at(actuals.len() + 1 - patterns.len());
-                let grouped = [Term::junction(*actual.op() == Op::And, front.iter().cloned())].into_iter().chain(back.iter().cloned());
+                let grouped = [Term::junction(*actual.op() == Op::And, front.iter().cloned())]
+                    .into_iter()
+                    .chain(back.iter().cloned());
                 patterns.iter().zip(grouped).all(|(pattern, actual)| self.walk(pattern, &actual, bound, goal))
             }
-            (Op::Not, other) if *other != Op::Not && actual.sort().is_bool() => self.walk(&patterns[0], &actual.negated(), bound, goal),
+            (Op::Not, other) if *other != Op::Not && actual.sort().is_bool() => {
+                self.walk(&patterns[0], &actual.negated(), bound, goal)
+            }
             (Op::App(symbol), Op::App(other)) if is_overloaded(symbol) && symbol.user_name() == other.user_name() => {
                 self.match_sort(symbol.sort(), other.sort()) && self.walk_all(patterns, actuals, bound, goal)
             }
@@ -82,17 +89,29 @@ impl<'s> Instance<'s> {
     }
 
     fn walk_all(&mut self, patterns: &[Term], actuals: &[Term], bound: &[(Var, Var)], goal: Option<&Sequent>) -> bool {
-        patterns.len() == actuals.len() && patterns.iter().zip(actuals).all(|(pattern, actual)| self.walk(pattern, actual, bound, goal))
+        patterns.len() == actuals.len()
+            && patterns.iter().zip(actuals).all(|(pattern, actual)| self.walk(pattern, actual, bound, goal))
     }
 
     /// Binds `symbol` to `actual` with the arguments taken out.
-    fn abstraction(&mut self, symbol: &Symbol, args: &[Term], actual: &Term, bound: &[(Var, Var)], goal: &Sequent) -> Option<()> {
+    fn abstraction(
+        &mut self,
+        symbol: &Symbol,
+        args: &[Term],
+        actual: &Term,
+        bound: &[(Var, Var)],
+        goal: &Sequent,
+    ) -> Option<()> {
         let (mut params, mut body) = (Vec::new(), actual.clone());
         for (position, arg) in args.iter().enumerate() {
             let value = match (arg.as_var(), arg.head()) {
                 (Some(var), _) => Term::var(&bound.iter().rfind(|(own, _)| own == var)?.1),
                 (_, Some(open)) if self.schema.symbols.contains(open) && !self.symbols.contains_key(open) => {
-                    let namesake = goal.symbols.iter().rfind(|own| own.user_name() == open.user_name() && own.domain().is_empty())?.of(&[]);
+                    let namesake = goal
+                        .symbols
+                        .iter()
+                        .rfind(|own| own.user_name() == open.user_name() && own.domain().is_empty())?
+                        .of(&[]);
                     self.bind(open, Vec::new(), namesake.clone()).then_some(namesake)?
                 }
                 _ => self.term(arg, &OrderedMap::default()),
@@ -107,10 +126,14 @@ impl<'s> Instance<'s> {
     fn term(&self, term: &Term, renamed: &OrderedMap<Symbol, Symbol>) -> Term {
         let sort = |sort: &Sort| self.sorts.get(sort).unwrap_or(sort).clone();
         term.translate(&sort, &mut |symbol, args| match (self.symbols.get(symbol), renamed.get(symbol)) {
-            (Some((params, body)), _) => Definition { symbol: symbol.clone(), params: params.clone(), body: body.clone() }.apply(&args),
+            (Some((params, body)), _) => {
+                Definition { symbol: symbol.clone(), params: params.clone(), body: body.clone() }.apply(&args)
+            }
             (_, Some(fresh)) => Term::app(fresh, args),
             _ if is_overloaded(symbol) => {
-                let symbol = overloaded(symbol.user_name(), symbol.domain().iter().map(sort).collect(), &sort(symbol.sort())).at(symbol.time());
+                let symbol =
+                    overloaded(symbol.user_name(), symbol.domain().iter().map(sort).collect(), &sort(symbol.sort()))
+                        .at(symbol.time());
                 Term::app(&symbol, args)
             }
             _ => Term::app(symbol, args),
@@ -128,7 +151,11 @@ impl<'s> Instance<'s> {
         let sort = |sort: &Sort| self.sorts.get(sort).unwrap_or(sort).clone();
         let mut symbols = Vec::new();
         for symbol in sequent.symbols.iter().filter(|symbol| !self.symbols.contains_key(*symbol)) {
-            let fresh = declarer.proof_symbol(symbol.user_name(), symbol.domain().iter().map(sort).collect(), sort(symbol.sort()));
+            let fresh = declarer.proof_symbol(
+                symbol.user_name(),
+                symbol.domain().iter().map(sort).collect(),
+                sort(symbol.sort()),
+            );
             renamed.insert(symbol.clone(), fresh.clone());
             symbols.push(fresh);
         }

@@ -80,7 +80,9 @@ pub(crate) fn expand_operator(
     match sign {
         ">" if dialect.is_ivy_from(6) => apply("<", vec![right, left]),
         ">=" if dialect.is_ivy_from(6) => expand_operator(dialect, "<=", &right, &left, apply),
-        "<=" if dialect.is_ivy_from(6) => Term::or([apply("<", vec![left.clone(), right.clone()]), left.equals(&right)]),
+        "<=" if dialect.is_ivy_from(6) => {
+            Term::or([apply("<", vec![left.clone(), right.clone()]), left.equals(&right)])
+        }
         _ => apply(sign, vec![left, right]),
     }
 }

@@ -16,15 +16,23 @@ pub(super) fn coverage(program: &Program, views: &[View]) -> Vec<Diagnostic> {
             errors.push(Diagnostic::error(&claim.span, "no isolate proves this"));
         }
     }
-    let is_native = |name: &str| ancestors(name).any(|object| program.native_objects.iter().any(|native| native == object));
+    let is_native =
+        |name: &str| ancestors(name).any(|object| program.native_objects.iter().any(|native| native == object));
     let seen_by_verifier_of = |code: &str, owner: &str| views.iter().any(|view| view.has(code) && view.verifies(owner));
     let mut unproved = |procedure: &Procedure, only: Option<Check>, call: &Span| {
-        let assertion = procedure.assertions().into_iter().find(|assertion| only.is_none_or(|check| assertion.check == check));
-        errors.extend(assertion.map(|it| Diagnostic::error(&it.span, "no isolate proves this").note(call, "when it is reached from here")));
+        let assertion =
+            procedure.assertions().into_iter().find(|assertion| only.is_none_or(|check| assertion.check == check));
+        errors.extend(assertion.map(|it| {
+            Diagnostic::error(&it.span, "no isolate proves this").note(call, "when it is reached from here")
+        }));
     };
     let callers = program.actions.iter().filter(|(name, _)| !is_native(name));
-    let calls = callers.flat_map(|(name, procedure)| procedure.calls().into_iter().map(move |(span, callee)| (Some(name.as_str()), span, callee)));
-    for (caller, span, callee) in calls.chain(program.exports.iter().map(|(action, span)| (None, span, action.as_str()))) {
+    let calls = callers.flat_map(|(name, procedure)| {
+        procedure.calls().into_iter().map(move |(span, callee)| (Some(name.as_str()), span, callee))
+    });
+    for (caller, span, callee) in
+        calls.chain(program.exports.iter().map(|(action, span)| (None, span, action.as_str())))
+    {
         let is_delegated = program.delegates.get(callee).is_some_and(Option::is_none);
         let prover = if is_delegated { caller } else { Some(callee) };
         if prover.is_some_and(|prover| !seen_by_verifier_of(callee, prover)) {
@@ -40,7 +48,8 @@ pub(super) fn coverage(program: &Program, views: &[View]) -> Vec<Diagnostic> {
                 Position::Before => caller,
                 Position::After | Position::Implement => Some(callee).filter(|callee| !is_native(callee)),
             };
-            let is_own = caller.is_some_and(|caller| views.iter().any(|view| view.verifies(&mixin.mixer) && view.verifies(caller)));
+            let is_own = caller
+                .is_some_and(|caller| views.iter().any(|view| view.verifies(&mixin.mixer) && view.verifies(caller)));
             if prover.is_some_and(|prover| !seen_by_verifier_of(&mixin.mixer, prover)) && !is_own {
                 unproved(&program.actions[&mixin.mixer], None, span);
             }
@@ -56,9 +65,13 @@ fn hidden_effect(view: &View, action: &str, visible: &OrderedSet<Symbol>) -> Opt
     let mut next = 0;
     while let Some(&action) = pending.get_index(next) {
         next += 1;
-        for code in program.mixins_of(action).map(|mixin| mixin.mixer.as_str()).chain([action]).filter(|code| !view.has(code)) {
+        for code in
+            program.mixins_of(action).map(|mixin| mixin.mixer.as_str()).chain([action]).filter(|code| !view.has(code))
+        {
             let Some(procedure) = program.actions.get(code) else { continue };
-            if let Some(symbol) = program.assigned_in(&procedure.body).into_iter().find(|symbol| visible.contains(symbol)) {
+            if let Some(symbol) =
+                program.assigned_in(&procedure.body).into_iter().find(|symbol| visible.contains(symbol))
+            {
                 return Some((action.to_owned(), symbol));
             }
             pending.extend(procedure.calls().into_iter().map(|(_, callee)| callee).filter(|callee| !view.has(callee)));
@@ -81,7 +94,10 @@ pub(super) fn interference(
     let error = |(span, action, visible): (&Span, &str, _)| {
         let (culprit, symbol) = hidden_effect(view, action, visible)?;
         let (isolate, symbol) = (&view.isolate.name, symbol.user_name());
-        let error = Diagnostic::error(span, format!("`{culprit}` changes `{symbol}` in code that the isolate `{isolate}` does not see"));
+        let error = Diagnostic::error(
+            span,
+            format!("`{culprit}` changes `{symbol}` in code that the isolate `{isolate}` does not see"),
+        );
         Some(error.help("add that code to the isolate's `with`"))
     };
     entries.filter_map(error).collect()

@@ -84,7 +84,8 @@ fn premise(cursor: &mut Cursor, premises: &mut Vec<Premise>) -> Checked<()> {
     } else if cursor.at("function") || cursor.at("individual") || cursor.at("relation") {
         let bool = (cursor.advance().text == "relation").then(|| Name::new("bool", &start));
         let heads = cursor.commas(head)?;
-        premises.extend(heads.into_iter().map(|head| Premise::Symbol(Head { sort: bool.clone().or(head.sort), ..head })));
+        premises
+            .extend(heads.into_iter().map(|head| Premise::Symbol(Head { sort: bool.clone().or(head.sort), ..head })));
     } else if cursor.eat("property") || cursor.eat("theorem") || cursor.at("{") {
         premises.push(Premise::Fact(judgement(cursor, explicit)?));
     } else if cursor.eat("definition") {
@@ -162,7 +163,8 @@ fn citation(cursor: &mut Cursor) -> Checked<Citation> {
     let name = cursor.path()?;
     let mut renaming = Vec::new();
     while cursor.eat("<") {
-        renaming.extend(cursor.commas(|cursor| Ok((cursor.word()?, cursor.expect("/").and_then(|()| cursor.word())?)))?);
+        renaming
+            .extend(cursor.commas(|cursor| Ok((cursor.word()?, cursor.expect("/").and_then(|()| cursor.word())?)))?);
         cursor.expect(">")?;
     }
     Ok(Citation { name, renaming, matches: cursor.after("with", |cursor| cursor.commas(binding))?.unwrap_or_default() })

@@ -37,7 +37,8 @@ pub(super) fn statement(cursor: &mut Cursor) -> Checked<Statement> {
 
 fn kind(cursor: &mut Cursor) -> Checked<StatementKind> {
     let start = cursor.span();
-    let checks = [("assert", Check::Assert), ("require", Check::Require), ("ensure", Check::Ensure), ("ensures", Check::Ensure)];
+    let checks =
+        [("assert", Check::Assert), ("require", Check::Require), ("ensure", Check::Ensure), ("ensures", Check::Ensure)];
     Ok(if cursor.at("{") {
         block(cursor)?.kind
     } else if cursor.peek().kind == Kind::Native {
@@ -56,8 +57,9 @@ fn kind(cursor: &mut Cursor) -> Checked<StatementKind> {
     } else if cursor.eat("var") {
         StatementKind::Var(head(cursor)?, cursor.after(":=", Cursor::expr)?)
     } else if cursor.eat("local") {
-        let declare = |Binder { name, sort }| {
-            Statement { span: name.span.clone(), kind: StatementKind::Var(Head { name, params: Vec::new(), sort }, None) }
+        let declare = |Binder { name, sort }| Statement {
+            span: name.span.clone(),
+            kind: StatementKind::Var(Head { name, params: Vec::new(), sort }, None),
         };
         let locals = cursor.commas(Cursor::binder)?.into_iter().map(declare);
         StatementKind::Block(locals.chain([block(cursor)?]).collect())
@@ -72,7 +74,11 @@ fn kind(cursor: &mut Cursor) -> Checked<StatementKind> {
         for_loop(cursor, &start)?
     } else if cursor.eat("call") {
         let mut exprs = cursor.commas(Cursor::expr)?;
-        let callee = if exprs.len() > 1 || cursor.at(":=") { cursor.expect(":=").and_then(|()| cursor.expr())? } else { exprs.remove(0) };
+        let callee = if exprs.len() > 1 || cursor.at(":=") {
+            cursor.expect(":=").and_then(|()| cursor.expr())?
+        } else {
+            exprs.remove(0)
+        };
         StatementKind::Call(exprs, callee)
     } else if cursor.eat("instantiate") {
         StatementKind::Instantiate(cursor.path()?, cursor.parenthesised(Cursor::path)?)

@@ -102,7 +102,11 @@ fn kinds(cursor: &mut Cursor) -> Checked<Vec<Kind>> {
         "around" => around(cursor),
         "mixin" | "execute" => {
             let mixer = reference(cursor)?;
-            let position = if cursor.eat("before") { Position::Before } else { cursor.expect("after").map(|()| Position::After)? };
+            let position = if cursor.eat("before") {
+                Position::Before
+            } else {
+                cursor.expect("after").map(|()| Position::After)?
+            };
             one(Kind::Mixin { position, mixer, mixee: reference(cursor)? })
         }
         "macro" => one(Kind::Macro(head(cursor)?, cursor.expect("=").and_then(|()| statements::block(cursor))?)),
@@ -222,7 +226,14 @@ fn symbol(cursor: &mut Cursor, keyword: &str) -> Checked<Kind> {
         cursor.operand()?;
     } else if keyword == "derived" || (["relation", "function"].contains(&keyword) && cursor.at("=")) {
         let body = definiens(cursor)?;
-        return Ok(Kind::Definition(Definition { label: None, head, body, declares: true, explicit: false, proof: None }));
+        return Ok(Kind::Definition(Definition {
+            label: None,
+            head,
+            body,
+            declares: true,
+            explicit: false,
+            proof: None,
+        }));
     }
     let is_destructor = keyword == "destructor" || keyword == "field";
     Ok(Kind::Symbol(head, if is_destructor { SymbolRole::Destructor } else { SymbolRole::Plain }))
@@ -242,7 +253,8 @@ fn definiens(cursor: &mut Cursor) -> Checked<Definiens> {
         return cursor.expr().map(Definiens::Term);
     }
     let (span, binders) = (cursor.span(), cursor.binders_and_dot()?);
-    let [binder] = <[Binder; 1]>::try_from(binders).map_err(|_| Diagnostic::error(&span, "`some` binds one variable"))?;
+    let [binder] =
+        <[Binder; 1]>::try_from(binders).map_err(|_| Diagnostic::error(&span, "`some` binds one variable"))?;
     let (condition, value) = (cursor.expr()?, cursor.after("in", Cursor::expr)?);
     Ok(Definiens::Choice { binder, condition, value, otherwise: cursor.after("else", Cursor::expr)? })
 }
@@ -275,14 +287,16 @@ fn action(cursor: &mut Cursor, is_method: bool) -> Checked<(Name, Kind)> {
     }
     if cursor.eat("=") {
         let span = cursor.span();
-        routine.body = if cursor.eat("*") { Statement { span, kind: StatementKind::Crash } } else { statements::block(cursor)? };
+        routine.body =
+            if cursor.eat("*") { Statement { span, kind: StatementKind::Crash } } else { statements::block(cursor)? };
     }
     Ok((name.clone(), Kind::Action(name, routine)))
 }
 
 fn monitor(cursor: &mut Cursor, position: Position) -> Checked<Vec<Kind>> {
     let span = cursor.span();
-    let mixee = if position == Position::After && cursor.eat("init") { Name::new("init", &span) } else { cursor.path()? };
+    let mixee =
+        if position == Position::After && cursor.eat("init") { Name::new("init", &span) } else { cursor.path()? };
     let routine = signature(cursor)?;
     Ok(vec![Kind::Monitor(position, mixee, Routine { body: statements::block(cursor)?, ..routine })])
 }
@@ -290,9 +304,14 @@ fn monitor(cursor: &mut Cursor, position: Position) -> Checked<Vec<Kind>> {
 fn around(cursor: &mut Cursor) -> Checked<Vec<Kind>> {
     let (mixee, Routine { params, receiver, returns, .. }) = (cursor.path()?, signature(cursor)?);
     cursor.expect("{")?;
-    let halves = [(Position::Before, statements::until(cursor, "...")?), (Position::After, statements::until(cursor, "}")?)];
+    let halves =
+        [(Position::Before, statements::until(cursor, "...")?), (Position::After, statements::until(cursor, "}")?)];
     let monitor = |(position, body)| {
-        Kind::Monitor(position, mixee.clone(), Routine { params: params.clone(), receiver, returns: returns.clone(), body })
+        Kind::Monitor(
+            position,
+            mixee.clone(),
+            Routine { params: params.clone(), receiver, returns: returns.clone(), body },
+        )
     };
     Ok(halves.into_iter().map(monitor).collect())
 }
@@ -306,7 +325,12 @@ fn module(cursor: &mut Cursor, span: &Span) -> Checked<Vec<Kind>> {
     let (name, params, present) = (cursor.segment()?, cursor.parenthesised(Cursor::binder)?, with_list(cursor)?);
     let mut body = cursor.expect("=").and_then(|()| block(cursor))?;
     if is_isolate {
-        let kind = Kind::Isolate { name: Name::new("iso", span), trusted: false, verified: vec![Name::new("this", span)], present };
+        let kind = Kind::Isolate {
+            name: Name::new("iso", span),
+            trusted: false,
+            verified: vec![Name::new("this", span)],
+            present,
+        };
         body.push(Rc::new(Declaration { span: span.clone(), kind }));
     }
     Ok(vec![Kind::Module { name, params, body }])
@@ -345,7 +369,8 @@ fn instance(cursor: &mut Cursor) -> Checked<Instance> {
         }
         Ok(Binder { name: cursor.path()?, sort: cursor.after(":", Cursor::path)? })
     };
-    let application = |cursor: &mut Cursor| Ok(Head { name: cursor.path()?, params: cursor.parenthesised(argument)?, sort: None });
+    let application =
+        |cursor: &mut Cursor| Ok(Head { name: cursor.path()?, params: cursor.parenthesised(argument)?, sort: None });
     let first = application(cursor)?;
     let (prefix, module) = match cursor.after(":", application)? {
         Some(module) => (Some(first), module),

@@ -122,9 +122,19 @@ pub(super) enum Step {
     Assert(Assertion),
     /// With no value, any.
     Assign(Term, Option<Term>),
-    Call { span: Span, action: String, args: Vec<Term>, results: Vec<Term> },
+    Call {
+        span: Span,
+        action: String,
+        args: Vec<Term>,
+        results: Vec<Term>,
+    },
     If(Test, Vec<Step>, Vec<Step>),
-    While { test: Test, invariants: Vec<Assertion>, decreases: Option<(Span, Term)>, body: Vec<Step> },
+    While {
+        test: Test,
+        invariants: Vec<Assertion>,
+        decreases: Option<(Span, Term)>,
+        body: Vec<Step>,
+    },
     /// Steps with fresh locals.
     Scope(Vec<Symbol>, Vec<Step>),
     /// Steps within which `old` means their start.
@@ -202,7 +212,12 @@ impl Program {
             Step::Call { results, .. } => targets.extend(results),
             _ => {}
         });
-        targets.into_iter().filter_map(|target| self.assigned(target)).filter(|symbol| symbol.is_mutable()).cloned().collect()
+        targets
+            .into_iter()
+            .filter_map(|target| self.assigned(target))
+            .filter(|symbol| symbol.is_mutable())
+            .cloned()
+            .collect()
     }
 
     /// `symbols`, and all that their definitions mention.

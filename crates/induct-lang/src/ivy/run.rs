@@ -1,6 +1,8 @@
 //! Runs an isolate's entry point symbolically, with every call inlined.
 
-use induct_logic::{Action, Diagnostic, Executor, OrderedMap, OrderedSet, Sort, Span, Symbol, System, Term, Var, Versions};
+use induct_logic::{
+    Action, Diagnostic, Executor, OrderedMap, OrderedSet, Sort, Span, Symbol, System, Term, Var, Versions,
+};
 use itertools::Itertools;
 
 use super::facts::global_symbols;
@@ -51,14 +53,28 @@ pub(super) struct Run<'r, 's, 'p> {
 
 impl<'r, 's, 'p> Run<'r, 's, 'p> {
     pub fn new(setting: &'r mut Setting<'s, 'p>, system: &System, name: &str, span: &Span) -> Self {
-        let frame = Frame { locals: OrderedMap::default(), old: Versions::default(), assumed: Assumed::default(), calls: Calls::Internal };
-        Self { setting, executor: Executor::new(name, span.clone(), &system.symbols, &system.definitions), frame, stack: Vec::new() }
+        let frame = Frame {
+            locals: OrderedMap::default(),
+            old: Versions::default(),
+            assumed: Assumed::default(),
+            calls: Calls::Internal,
+        };
+        Self {
+            setting,
+            executor: Executor::new(name, span.clone(), &system.symbols, &system.definitions),
+            frame,
+            stack: Vec::new(),
+        }
     }
 
     /// Calls `action` from the environment, with any arguments.
     pub fn enter(&mut self, action: &'p str) -> Checked<()> {
         let (theory, procedure) = (self.setting.theory, &self.setting.view.program.actions[action]);
-        let params = procedure.params.iter().map(|param| self.executor.param(param.user_name(), theory.sort(param.sort()))).collect_vec();
+        let params = procedure
+            .params
+            .iter()
+            .map(|param| self.executor.param(param.user_name(), theory.sort(param.sort())))
+            .collect_vec();
         self.invoke(&procedure.span, action, params, true).map(drop)
     }
 
@@ -92,7 +108,10 @@ impl<'r, 's, 'p> Run<'r, 's, 'p> {
     /// Runs a call whose arguments are in `params`, and returns the locals that hold its results.
     fn invoke(&mut self, span: &Span, action: &'p str, params: Vec<Symbol>, is_external: bool) -> Checked<Vec<Symbol>> {
         if self.stack.contains(&action) || self.stack.len() >= MAX_CALL_DEPTH {
-            return Err(Diagnostic::error(span, format!("`{action}` is recursive, or called more than {MAX_CALL_DEPTH} deep")));
+            return Err(Diagnostic::error(
+                span,
+                format!("`{action}` is recursive, or called more than {MAX_CALL_DEPTH} deep"),
+            ));
         }
         let view = self.setting.view;
         let procedure = &view.program.actions[action];
@@ -104,7 +123,9 @@ impl<'r, 's, 'p> Run<'r, 's, 'p> {
         self.stack.push(action);
         let (caller, old) = (self.frame.clone(), self.executor.versions().clone());
         let parts = view.parts(action, is_external);
-        let is_before = |name: &str| view.program.mixins_of(action).any(|it| it.mixer == name && it.position == super::syntax::Position::Before);
+        let is_before = |name: &str| {
+            view.program.mixins_of(action).any(|it| it.mixer == name && it.position == super::syntax::Position::Before)
+        };
         let body_position = parts.iter().take_while(|part| is_before(part.action)).count();
         for position in 0..=parts.len() {
             if position == body_position && !view.has(action) {
@@ -113,7 +134,8 @@ impl<'r, 's, 'p> Run<'r, 's, 'p> {
             }
             let Some(part) = parts.get(position) else { break };
             let code = &view.program.actions[part.action];
-            let locals = code.params.iter().chain(&code.returns).cloned().zip(params.iter().chain(&returns).cloned()).collect();
+            let locals =
+                code.params.iter().chain(&code.returns).cloned().zip(params.iter().chain(&returns).cloned()).collect();
             self.frame = Frame { locals, old: old.clone(), assumed: part.assumed, calls: part.calls };
             self.steps(&code.body)?;
         }
@@ -133,7 +155,10 @@ impl<'r, 's, 'p> Run<'r, 's, 'p> {
         self.setting.steps += 1;
         if self.setting.steps > MAX_STEPS {
             let span = &self.setting.view.program.actions[self.stack[0]].span;
-            return Err(Diagnostic::error(span, format!("with calls inlined, there are more than the limit of {MAX_STEPS} statements")));
+            return Err(Diagnostic::error(
+                span,
+                format!("with calls inlined, there are more than the limit of {MAX_STEPS} statements"),
+            ));
         }
         match step {
             Step::Assume(formula) => self.assume(formula),
@@ -144,7 +169,9 @@ impl<'r, 's, 'p> Run<'r, 's, 'p> {
             }
             Step::Call { span, action, args, results } => self.call(span, action, args, results)?,
             Step::If(test, then, otherwise) => self.branch(test, |run| run.steps(then), otherwise)?,
-            Step::While { test, invariants, decreases, body } => self.repeat(test, invariants, decreases.as_ref(), body)?,
+            Step::While { test, invariants, decreases, body } => {
+                self.repeat(test, invariants, decreases.as_ref(), body)?
+            }
             Step::Scope(locals, body) => self.with_locals(locals, |run| run.steps(body))?,
             Step::Remember(body) => {
                 let outer = std::mem::replace(&mut self.frame.old, self.executor.versions().clone());
@@ -161,7 +188,10 @@ impl<'r, 's, 'p> Run<'r, 's, 'p> {
             self.frame.locals.insert(local.clone(), fresh);
         }
         work(self)?;
-        locals.iter().filter_map(|local| self.frame.locals.swap_remove(local)).for_each(|local| self.executor.release(&local));
+        locals
+            .iter()
+            .filter_map(|local| self.frame.locals.swap_remove(local))
+            .for_each(|local| self.executor.release(&local));
         Ok(())
     }
 
@@ -169,7 +199,9 @@ impl<'r, 's, 'p> Run<'r, 's, 'p> {
         let Assertion { check, label, span, formula, goals } = assertion;
         if !self.frame.assumed.covers(*check) {
             let name = label.clone().unwrap_or_else(|| format!("line {}", span.line()));
-            for goal in goals.as_ref().map_or_else(|| vec![formula], |goals| goals.iter().map(|goal| &goal.formula).collect()) {
+            for goal in
+                goals.as_ref().map_or_else(|| vec![formula], |goals| goals.iter().map(|goal| &goal.formula).collect())
+            {
                 let goal = self.read(goal);
                 self.executor.assert(name.clone(), span.clone(), &goal);
             }
@@ -216,7 +248,10 @@ impl<'r, 's, 'p> Run<'r, 's, 'p> {
             let (mut rest, mut hits) = (Vec::new(), vec![Term::bool(field == head)]);
             for (position, sort) in symbol.domain().iter().enumerate().skip(1) {
                 let given = args.get(position).filter(|_| field == head);
-                let index = given.filter(|arg| arg.as_var().is_some()).cloned().unwrap_or_else(|| Term::var(&Var::new(format!("I#{position}"), sort)));
+                let index = given
+                    .filter(|arg| arg.as_var().is_some())
+                    .cloned()
+                    .unwrap_or_else(|| Term::var(&Var::new(format!("I#{position}"), sort)));
                 hits.extend(given.map(|given| index.equals(given)));
                 rest.push(index);
             }
@@ -229,7 +264,9 @@ impl<'r, 's, 'p> Run<'r, 's, 'p> {
 
     fn refresh_followers(&mut self, changed: &Symbol) {
         let affected = self.setting.followers.iter().filter(|follower| follower.sources.contains(changed));
-        let affected = affected.map(|follower| (self.setting.theory.symbol(&follower.symbol), follower.rule.clone())).collect_vec();
+        let affected = affected
+            .map(|follower| (self.setting.theory.symbol(&follower.symbol), follower.rule.clone()))
+            .collect_vec();
         affected.iter().for_each(|(symbol, _)| self.executor.forget(symbol));
         affected.iter().filter_map(|(_, rule)| rule.as_ref()).for_each(|rule| self.assume(rule));
     }
@@ -238,7 +275,8 @@ impl<'r, 's, 'p> Run<'r, 's, 'p> {
         let procedure = &self.setting.view.program.actions[action];
         self.setting.calls.push((span.clone(), action));
         let values = args.iter().map(|arg| self.read(arg)).collect_vec();
-        let shown = procedure.params.iter().map(|param| param.user_name().to_owned()).zip(values.iter().cloned()).collect();
+        let shown =
+            procedure.params.iter().map(|param| param.user_name().to_owned()).zip(values.iter().cloned()).collect();
         self.executor.pass(span.clone(), format!("call {action}"), shown, self.stack.len() - 1);
         let mut params = Vec::new();
         for ((param, arg), value) in procedure.params.iter().zip(args).zip(values) {
@@ -258,14 +296,20 @@ impl<'r, 's, 'p> Run<'r, 's, 'p> {
         Ok(())
     }
 
-    fn branch(&mut self, test: &Test, then: impl FnOnce(&mut Self) -> Checked<()>, otherwise: &'p [Step]) -> Checked<()> {
+    fn branch(
+        &mut self,
+        test: &Test,
+        then: impl FnOnce(&mut Self) -> Checked<()>,
+        otherwise: &'p [Step],
+    ) -> Checked<()> {
         let condition = match test.otherwise {
             Some(_) => self.executor.local("choice", Vec::new(), Sort::BOOL).of(&[]),
             None => self.read(&test.then),
         };
         let (before, depth) = (self.executor.when(condition), self.stack.len() - 1);
         self.with_locals(&test.locals, |run| {
-            let shown = test.locals.iter().map(|local| (local.user_name().to_owned(), run.read(&local.of(&[])))).collect();
+            let shown =
+                test.locals.iter().map(|local| (local.user_name().to_owned(), run.read(&local.of(&[])))).collect();
             run.executor.pass(test.span.clone(), "the branch is taken".to_owned(), shown, depth);
             if test.otherwise.is_some() {
                 run.assume(&test.then);
@@ -281,7 +325,13 @@ impl<'r, 's, 'p> Run<'r, 's, 'p> {
     }
 
     /// A loop stands for any state in which its invariants hold; one more turn from there must restore them.
-    fn repeat(&mut self, test: &Test, invariants: &[Assertion], decreases: Option<&(Span, Term)>, body: &'p [Step]) -> Checked<()> {
+    fn repeat(
+        &mut self,
+        test: &Test,
+        invariants: &[Assertion],
+        decreases: Option<&(Span, Term)>,
+        body: &'p [Step],
+    ) -> Checked<()> {
         let saved = self.executor.clone();
         self.branch(test, |run| run.steps(body), &[])?;
         let changed = self.executor.versions().changed_since(saved.versions());

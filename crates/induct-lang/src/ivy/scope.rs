@@ -141,7 +141,9 @@ impl Scopes {
         let params = || (0..scope.params.len()).map(|index| Param { scope: id, index }).collect();
         match (scope.bindings.iter().find(|(formal, _)| formal == stem), &scope.name) {
             (Some((_, Argument::Name(actual))), _) => Meaning::Global(format!("{actual}{rest}"), Vec::new()),
-            (Some((_, Argument::Param(index))), _) if !declares => Meaning::Param(Param { scope: id, index: *index }, rest.to_owned()),
+            (Some((_, Argument::Param(index))), _) if !declares => {
+                Meaning::Param(Param { scope: id, index: *index }, rest.to_owned())
+            }
             (_, Some(object)) if stem == "this" => Meaning::Global(format!("{object}{rest}"), params()),
             (_, Some(object)) if declares || self.declared.contains(&join(&scope.path, split_first(&name).0)) => {
                 Meaning::Global(format!("{object}.{name}"), params())

@@ -36,7 +36,16 @@ pub(super) fn is_frozen_variable(symbol: &Symbol) -> bool {
 impl Sequent {
     pub fn fact(conclusion: Term, span: &Span) -> Self {
         let (sorts, symbols, premises) = Default::default();
-        Self { label: None, span: span.clone(), explicit: false, unsupported: None, sorts, symbols, premises, conclusion }
+        Self {
+            label: None,
+            span: span.clone(),
+            explicit: false,
+            unsupported: None,
+            sorts,
+            symbols,
+            premises,
+            conclusion,
+        }
     }
 
     pub fn map_terms(&self, change: &mut impl FnMut(&Term) -> Term) -> Self {
@@ -45,7 +54,12 @@ impl Sequent {
     }
 
     fn free_vars(&self) -> Vec<Var> {
-        self.premises.iter().flat_map(Self::free_vars).chain(self.conclusion.free_vars().iter().cloned()).unique().collect()
+        self.premises
+            .iter()
+            .flat_map(Self::free_vars)
+            .chain(self.conclusion.free_vars().iter().cloned())
+            .unique()
+            .collect()
     }
 
     /// The premises imply the conclusion. Premises that no formula can express are left out, which is sound in a goal.
@@ -87,7 +101,10 @@ impl Sequent {
 fn thaw(term: &Term, constants: &[Symbol]) -> Term {
     let mut vars: Vec<Var> = Vec::new();
     for constant in constants {
-        vars.push(Var::new(constant.user_name(), constant.sort()).avoiding(|var| vars.iter().any(|known| known.name() == var.name())));
+        vars.push(
+            Var::new(constant.user_name(), constant.sort())
+                .avoiding(|var| vars.iter().any(|known| known.name() == var.name())),
+        );
     }
     term.replace_constants(&constants.iter().cloned().zip(vars.iter().map(Term::var)).collect_vec())
 }
@@ -100,7 +117,8 @@ impl Declarer {
     /// Turns free variables into constants of the sequent.
     pub fn freeze(&mut self, sequent: Sequent) -> Sequent {
         let vars = sequent.free_vars();
-        let constants = vars.iter().map(|var| self.proof_symbol(var.name(), Vec::new(), var.sort().clone())).collect_vec();
+        let constants =
+            vars.iter().map(|var| self.proof_symbol(var.name(), Vec::new(), var.sort().clone())).collect_vec();
         let values = constants.iter().map(|constant| constant.of(&[])).collect_vec();
         let mut frozen = sequent.map_terms(&mut |term| term.instantiate(&vars, &values));
         frozen.symbols.extend(constants);

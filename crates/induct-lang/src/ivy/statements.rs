@@ -19,7 +19,8 @@ const MAX_STATEMENTS: usize = 200_000;
 impl Typer<'_> {
     /// The steps of a statement. A mistake in one statement of a block is recorded, and the rest are still read.
     pub fn block(&mut self, statement: &Statement) -> Vec<Step> {
-        let statements = if let StatementKind::Block(inner) = &statement.kind { inner } else { std::slice::from_ref(statement) };
+        let statements =
+            if let StatementKind::Block(inner) = &statement.kind { inner } else { std::slice::from_ref(statement) };
         let (outer, mut steps) = (self.locals.len(), Vec::new());
         for statement in statements {
             let (enclosing, in_scope) = (self.hoisted.replace(Hoisted::default()), self.locals.len());
@@ -47,7 +48,10 @@ impl Typer<'_> {
         let span = &statement.span;
         self.declarer.statements += 1;
         if self.declarer.statements > MAX_STATEMENTS {
-            return Err(Diagnostic::error(span, format!("actions expand to more than the limit of {MAX_STATEMENTS} statements")));
+            return Err(Diagnostic::error(
+                span,
+                format!("actions expand to more than the limit of {MAX_STATEMENTS} statements"),
+            ));
         }
         let step = match &statement.kind {
             StatementKind::Block(_) => return Ok(self.block(statement)),
@@ -67,7 +71,8 @@ impl Typer<'_> {
             }
             StatementKind::While { condition, invariants, decreases, body } => {
                 let invariants = invariants.iter().map(|invariant| self.assertion(invariant)).try_collect()?;
-                let decreases = decreases.as_ref().map(|rank| Ok((rank.span.clone(), self.ground(rank)?))).transpose()?;
+                let decreases =
+                    decreases.as_ref().map(|rank| Ok((rank.span.clone(), self.ground(rank)?))).transpose()?;
                 let (test, body) = self.test(span, condition, body)?;
                 if self.hoisted.as_ref().is_some_and(|hoisted| !hoisted.steps.is_empty()) {
                     return Err(Diagnostic::error(span, "the head of a loop cannot call an action"));
@@ -109,15 +114,19 @@ impl Typer<'_> {
             return Err(Diagnostic::error(&span, "this cannot be assigned"));
         };
         if let Some(defined) = program.definitions.iter().find(|defined| defined.symbol == *symbol) {
-            let error = Diagnostic::error(&span, format!("`{}` is defined, so it cannot be assigned", symbol.user_name()));
+            let error =
+                Diagnostic::error(&span, format!("`{}` is defined, so it cannot be assigned", symbol.user_name()));
             return Err(error.note(&defined.span, "defined here"));
         }
         let args = placeholder_positions(&target, self);
         if let Some(var) = args.iter().filter_map(|arg| arg.as_var()).duplicates().next() {
             let (name, var) = (symbol.user_name(), var.name());
-            return Err(Diagnostic::error(&span, format!("`{var}` is repeated on the left of an assignment, which is ambiguous"))
-                .help(format!("for the diagonal alone: {name}(X,Y) := value if X = Y else {name}(X,Y)"))
-                .help(format!("for all of it, which is what Ivy does: {name}(X,Y) := value")));
+            return Err(Diagnostic::error(
+                &span,
+                format!("`{var}` is repeated on the left of an assignment, which is ambiguous"),
+            )
+            .help(format!("for the diagonal alone: {name}(X,Y) := value if X = Y else {name}(X,Y)"))
+            .help(format!("for all of it, which is what Ivy does: {name}(X,Y) := value")));
         }
         if args.iter().any(|arg| arg.as_var().is_none() && !arg.free_vars().is_empty()) {
             return Err(unsupported(&span, "a variable inside an argument on the left of an assignment"));
@@ -148,10 +157,14 @@ impl Typer<'_> {
         };
         let target = self.target(left)?;
         if let Some(var) = value.iter().flat_map(Term::free_vars).find(|var| !target.free_vars().contains(var)) {
-            return Err(Diagnostic::error(span, format!("`{}` is on the right of the assignment but not on its left", var.name())));
+            return Err(Diagnostic::error(
+                span,
+                format!("`{}` is on the right of the assignment but not on its left", var.name()),
+            ));
         }
         let name = self.declarer.program.assigned(&target).map(Symbol::name);
-        if self.declarer.updates.iter().any(|update| update.sources.iter().any(|source| Some(source.as_str()) == name)) {
+        if self.declarer.updates.iter().any(|update| update.sources.iter().any(|source| Some(source.as_str()) == name))
+        {
             return Err(Diagnostic::error(span, "no rule of the `update` declaration matches this assignment"));
         }
         Ok(vec![Step::Assign(target, value)])
@@ -166,7 +179,8 @@ impl Typer<'_> {
             (sort, _) => self.declared_sort(sort.as_ref(), &head.name)?,
         };
         value.iter().try_for_each(|value| self.fit(value, &sort))?;
-        let params: Vec<Var> = params.iter().map(|(name, slot)| self.inference.finish_var(name, *slot)).try_collect()?;
+        let params: Vec<Var> =
+            params.iter().map(|(name, slot)| self.inference.finish_var(name, *slot)).try_collect()?;
         domain.extend(params.iter().map(|var| var.sort().clone()));
         let local = self.new_local(&head.name.text, domain, sort);
         self.locals.push((head.name.text.clone(), local.clone(), self.instances.iter().map(Term::var).collect()));
@@ -193,7 +207,12 @@ impl Typer<'_> {
         }
         let (binders, formula, measure) = match condition {
             Condition::Any => {
-                return Ok(Test { span: span.clone(), locals: Vec::new(), then: Term::bool(true), otherwise: Some(Term::bool(true)) });
+                return Ok(Test {
+                    span: span.clone(),
+                    locals: Vec::new(),
+                    then: Term::bool(true),
+                    otherwise: Some(Term::bool(true)),
+                });
             }
             Condition::Formula(formula) => {
                 let then = self.ground(formula)?.of_sort(&induct_logic::Sort::BOOL);
@@ -236,16 +255,21 @@ impl Typer<'_> {
     pub fn instantiate(&mut self, name: &Name, args: &[Name]) -> Checked<Vec<Step>> {
         let templates = &self.declarer.templates;
         let declaration = templates.get(&self.full_name(&name.text)).cloned();
-        let declaration = declaration.ok_or_else(|| unknown_name("macro", &name.text, &name.span, templates.keys().map(String::as_str)))?;
+        let declaration = declaration
+            .ok_or_else(|| unknown_name("macro", &name.text, &name.span, templates.keys().map(String::as_str)))?;
         let (Kind::Macro(head, _) | Kind::Template(head, _)) = &declaration.kind else { return Ok(Vec::new()) };
         if head.params.len() != args.len() {
-            return Err(Diagnostic::error(&name.span, format!("`{}` takes {} arguments", name.text, head.params.len())));
+            return Err(Diagnostic::error(
+                &name.span,
+                format!("`{}` takes {} arguments", name.text, head.params.len()),
+            ));
         }
         if self.declarer.macro_depth >= MAX_MACRO_DEPTH {
             let message = format!("`{}` is recursive, or nested deeper than the limit of {MAX_MACRO_DEPTH}", name.text);
             return Err(Diagnostic::error(&name.span, message));
         }
-        let renames = head.params.iter().zip(args).map(|(param, arg)| (param.name.text.clone(), self.renamed(&arg.text)));
+        let renames =
+            head.params.iter().zip(args).map(|(param, arg)| (param.name.text.clone(), self.renamed(&arg.text)));
         let renames = renames.collect_vec();
         let (outer_renames, outer_scope) = (std::mem::replace(&mut self.renames, renames), self.scope);
         self.scope = self.declarer.template_scopes[&self.declarer.scopes.full_name(outer_scope, &name.text)];
@@ -264,8 +288,14 @@ impl Typer<'_> {
     fn set_field(&mut self, span: &Span, object: &Expr, field: &Name, value: Option<&Expr>) -> Checked<Step> {
         let (object, value) = (self.ground(object)?, value.map(|value| self.ground(value)).transpose()?);
         let full = self.full_name(&field.text);
-        let relation = self.declarer.program.symbols.get(&full).filter(|symbol| symbol.domain().len() == 2 && symbol.sort().is_bool());
-        let relation = relation.ok_or_else(|| Diagnostic::error(&field.span, format!("`{full}` is not a binary relation")))?;
+        let relation = self
+            .declarer
+            .program
+            .symbols
+            .get(&full)
+            .filter(|symbol| symbol.domain().len() == 2 && symbol.sort().is_bool());
+        let relation =
+            relation.ok_or_else(|| Diagnostic::error(&field.span, format!("`{full}` is not a binary relation")))?;
         let image = Term::var(&relation.placeholders()[1]);
         let holds = value.as_ref().map_or(Term::bool(false), |value| image.equals(value));
         let mut steps = vec![Step::Assign(Term::app(relation, [object.clone(), image]), Some(holds))];
@@ -273,19 +303,25 @@ impl Typer<'_> {
             let Kind::Update(written) = &update.declaration.kind else { continue };
             let mut typer = Typer::new(self.declarer, update.scope)?;
             typer.hoisted = Some(Hoisted::default());
-            let placeholder = |expr: &Expr| if let ExprKind::Apply(name, _) = &expr.kind { name.text.clone() } else { String::new() };
+            let placeholder =
+                |expr: &Expr| if let ExprKind::Apply(name, _) = &expr.kind { name.text.clone() } else { String::new() };
             let rule = written.rules.iter().find_map(|(pattern, ensures)| match &pattern.kind {
-                StatementKind::SetField(from, field, to) if typer.full_name(&field.text) == full && to.is_some() == value.is_some() => {
+                StatementKind::SetField(from, field, to)
+                    if typer.full_name(&field.text) == full && to.is_some() == value.is_some() =>
+                {
                     let to = to.as_ref().map(placeholder).zip(value.clone());
                     Some(([(placeholder(from), object.clone())].into_iter().chain(to).collect(), ensures))
                 }
                 _ => None,
             });
-            let (terms, ensures) = rule.ok_or_else(|| Diagnostic::error(span, "no rule of the `update` declaration matches this assignment"))?;
+            let (terms, ensures) = rule.ok_or_else(|| {
+                Diagnostic::error(span, "no rule of the `update` declaration matches this assignment")
+            })?;
             typer.terms = terms;
             for name in &written.defined {
                 let symbol = typer.declarer.program.symbols.get(&typer.full_name(&name.text));
-                let symbol = symbol.ok_or_else(|| Diagnostic::error(&name.span, format!("unknown symbol `{}`", name.text)))?;
+                let symbol =
+                    symbol.ok_or_else(|| Diagnostic::error(&name.span, format!("unknown symbol `{}`", name.text)))?;
                 steps.push(Step::Assign(symbol.of(&symbol.placeholders()), None));
             }
             steps.push(Step::Assume(typer.whole_formula(ensures)?));
@@ -300,7 +336,9 @@ impl Typer<'_> {
         let args = self.object_args.iter().map(|(_, arg)| arg.clone()).chain(own).collect_vec();
         let is_state = |symbol: &&Symbol| {
             let mut inside = ancestors(symbol.name()).take_while(|name| name != object);
-            let is_specified = |name: &str| name == "spec" || name.ends_with(".spec") || program.has_section(name, Section::Specification);
+            let is_specified = |name: &str| {
+                name == "spec" || name.ends_with(".spec") || program.has_section(name, Section::Specification)
+            };
             (object.is_empty() || ancestors(symbol.name()).skip(1).any(|name| name == object))
                 && !inside.any(is_specified)
                 && !program.destructors.contains(*symbol)
@@ -309,7 +347,9 @@ impl Typer<'_> {
         let havoc = |symbol: &Symbol| {
             let rest = symbol.placeholders().into_iter().skip(args.len()).map(|var| Term::var(&var));
             let target = Term::app(symbol, args.iter().cloned().chain(rest));
-            let error = target.error().map(|_| Diagnostic::error(span, format!("`{}` does not take this action's parameters", symbol.name())));
+            let error = target.error().map(|_| {
+                Diagnostic::error(span, format!("`{}` does not take this action's parameters", symbol.name()))
+            });
             error.map_or(Ok(Step::Assign(target, None)), Err)
         };
         program.symbols.values().filter(is_state).map(havoc).collect()

@@ -23,7 +23,12 @@ pub(super) struct Head {
 }
 
 pub(super) enum Kind {
-    Type { name: Name, finite: bool, shape: Shape, variant_of: Option<Name> },
+    Type {
+        name: Name,
+        finite: bool,
+        shape: Shape,
+        variant_of: Option<Name>,
+    },
     Symbol(Head, SymbolRole),
     Definition(Definition),
     Claim(Claim),
@@ -35,14 +40,31 @@ pub(super) enum Kind {
     Action(Name, Routine),
     /// Code to run before, after or as another action.
     Monitor(Position, Name, Routine),
-    Mixin { position: Position, mixer: Name, mixee: Name },
-    Module { name: Name, params: Vec<Binder>, body: Declarations },
-    Object { name: Name, params: Vec<Binder>, body: Declarations },
+    Mixin {
+        position: Position,
+        mixer: Name,
+        mixee: Name,
+    },
+    Module {
+        name: Name,
+        params: Vec<Binder>,
+        body: Declarations,
+    },
+    Object {
+        name: Name,
+        params: Vec<Binder>,
+        body: Declarations,
+    },
     Instance(Instance),
     AutoInstance(Instance),
     Section(Section, Declarations),
     Include(Name),
-    Isolate { name: Name, trusted: bool, verified: Vec<Name>, present: Vec<Name> },
+    Isolate {
+        name: Name,
+        trusted: bool,
+        verified: Vec<Name>,
+        present: Vec<Name>,
+    },
     Export(Name),
     Private(Name),
     Delegate(Name, Option<Name>),
@@ -78,7 +100,12 @@ pub(super) struct Definition {
 pub(super) enum Definiens {
     Term(Expr),
     /// `some X. condition [in value [else otherwise]]`.
-    Choice { binder: Binder, condition: Expr, value: Option<Expr>, otherwise: Option<Expr> },
+    Choice {
+        binder: Binder,
+        condition: Expr,
+        value: Option<Expr>,
+        otherwise: Option<Expr>,
+    },
     Native,
 }
 
@@ -212,7 +239,12 @@ pub(super) enum Check {
 pub(super) enum StatementKind {
     Block(Vec<Statement>),
     Assume(Expr),
-    Assert { check: Check, label: Option<Name>, formula: Expr, proof: Option<Tactic> },
+    Assert {
+        check: Check,
+        label: Option<Name>,
+        formula: Expr,
+        proof: Option<Tactic>,
+    },
     /// With no value, any.
     Assign(Expr, Option<Expr>),
     /// `object.field := value`, on a binary relation. With no value, the field is cleared.
@@ -220,7 +252,12 @@ pub(super) enum StatementKind {
     Call(Vec<Expr>, Expr),
     Var(Head, Option<Expr>),
     If(Condition, Box<Statement>, Option<Box<Statement>>),
-    While { condition: Condition, invariants: Vec<Statement>, decreases: Option<Expr>, body: Box<Statement> },
+    While {
+        condition: Condition,
+        invariants: Vec<Statement>,
+        decreases: Option<Expr>,
+        body: Box<Statement>,
+    },
     Instantiate(Name, Vec<Name>),
     Crash,
     Native,

@@ -44,7 +44,8 @@ impl Typer<'_> {
             TacticKind::Defer => goals.rotate_left(1),
             TacticKind::Focus(label, proof) => {
                 let position = goals.iter().position(|goal| goal.label.as_ref() == Some(&label.text));
-                let position = position.ok_or_else(|| Diagnostic::error(&label.span, format!("no goal is labelled `{}`", label.text)))?;
+                let position = position
+                    .ok_or_else(|| Diagnostic::error(&label.span, format!("no goal is labelled `{}`", label.text)))?;
                 let left = self.run(vec![goals.remove(position)], proof)?;
                 goals.extend(left);
             }
@@ -65,7 +66,8 @@ impl Typer<'_> {
     fn enter(&mut self, goal: &Sequent) {
         let variables = goal.symbols.iter().filter(|symbol| is_frozen_variable(symbol));
         self.locals.extend(variables.map(|symbol| (format!("_{}", symbol.user_name()), symbol.clone(), Vec::new())));
-        self.locals.extend(goal.symbols.iter().map(|symbol| (symbol.user_name().to_owned(), symbol.clone(), Vec::new())));
+        self.locals
+            .extend(goal.symbols.iter().map(|symbol| (symbol.user_name().to_owned(), symbol.clone(), Vec::new())));
         self.local_sorts.extend(goal.sorts.iter().map(|sort| (own_name(sort).to_owned(), sort.clone())));
     }
 
@@ -79,7 +81,8 @@ impl Typer<'_> {
                 let condition = self.closed_term(&mut goal, condition, &[], Some(&Sort::BOOL))?.1;
                 let mut left = Vec::new();
                 for (proof, truth) in proofs.iter().zip([true, false]) {
-                    let case = Sequent { conclusion: condition.signed(truth).implies(&goal.conclusion), ..goal.clone() };
+                    let case =
+                        Sequent { conclusion: condition.signed(truth).implies(&goal.conclusion), ..goal.clone() };
                     left.extend(self.run(vec![case], proof)?);
                 }
                 return Ok((left, Vec::new()));
@@ -87,7 +90,11 @@ impl Typer<'_> {
             TacticKind::Instantiate { label, citation, keeps_original } => {
                 let (schema, position) = self.cited(&goal, citation)?;
                 let premise = self.instantiated(&mut goal, &schema, citation)?;
-                goal.premises.push(Sequent { label: Some(label.as_ref().unwrap_or(&citation.name).text.clone()), explicit: false, ..premise });
+                goal.premises.push(Sequent {
+                    label: Some(label.as_ref().unwrap_or(&citation.name).text.clone()),
+                    explicit: false,
+                    ..premise
+                });
                 position.filter(|_| !keeps_original).map(|position| goal.premises.remove(position));
             }
             TacticKind::Witness(witnesses) => {
@@ -99,7 +106,10 @@ impl Typer<'_> {
             TacticKind::Let(equations) => {
                 for (head, value) in equations {
                     if goal.symbols.iter().any(|symbol| symbol.user_name() == head.name.text) {
-                        return Err(Diagnostic::error(&head.name.span, "`let` needs a new variable, or the goal would only be proved in one case"));
+                        return Err(Diagnostic::error(
+                            &head.name.span,
+                            "`let` needs a new variable, or the goal would only be proved in one case",
+                        ));
                     }
                     let value = self.closed_term(&mut goal, value, &[], None)?.1;
                     let constant = self.declarer.proof_symbol(&head.name.text, Vec::new(), value.sort().clone());
@@ -111,7 +121,10 @@ impl Typer<'_> {
                 let target = match premise {
                     Some(label) => {
                         let position = goal.premise_position(&label.text);
-                        &mut goal.premises[position.ok_or_else(|| Diagnostic::error(&label.span, format!("no premise is labelled `{}`", label.text)))?].conclusion
+                        &mut goal.premises[position.ok_or_else(|| {
+                            Diagnostic::error(&label.span, format!("no premise is labelled `{}`", label.text))
+                        })?]
+                        .conclusion
                     }
                     None => &mut goal.conclusion,
                 };
@@ -119,10 +132,14 @@ impl Typer<'_> {
                     *target = self.unfolding(name)?.apply(target);
                 }
             }
-            TacticKind::Forget(labels) => goal.premises.retain(|premise| !labels.iter().any(|label| premise.label.as_ref() == Some(&label.text))),
+            TacticKind::Forget(labels) => {
+                goal.premises.retain(|premise| !labels.iter().any(|label| premise.label.as_ref() == Some(&label.text)))
+            }
             TacticKind::Skolemize => {
                 let mut symbols = std::mem::take(&mut goal.symbols);
-                for premise in goal.premises.iter_mut().filter(|premise| premise.premises.is_empty() && premise.symbols.is_empty()) {
+                for premise in
+                    goal.premises.iter_mut().filter(|premise| premise.premises.is_empty() && premise.symbols.is_empty())
+                {
                     premise.conclusion = self.skolemized(&premise.conclusion, true, &[], &mut symbols);
                 }
                 goal.conclusion = self.skolemized(&goal.conclusion, false, &[], &mut symbols);
@@ -136,17 +153,34 @@ impl Typer<'_> {
     fn unfolding(&self, name: &Name) -> Checked<Inliner> {
         let full = self.full_name(&name.text);
         let definitions = &self.declarer.program.definitions;
-        match definitions.iter().find(|defined| defined.symbol.name() == full || defined.owner == full).map(|defined| &defined.meaning) {
+        match definitions
+            .iter()
+            .find(|defined| defined.symbol.name() == full || defined.owner == full)
+            .map(|defined| &defined.meaning)
+        {
             Some(Meaning::Equation(definition)) => Ok(Inliner::of([definition])),
             Some(_) => Err(unsupported(&name.span, "unfolding a recursion or a choice")),
-            None => Err(unknown_name("definition", &full, &name.span, definitions.iter().map(|defined| defined.symbol.name()))),
+            None => Err(unknown_name(
+                "definition",
+                &full,
+                &name.span,
+                definitions.iter().map(|defined| defined.symbol.name()),
+            )),
         }
     }
 
     /// A term over `params`. Any other free variable becomes a constant of the goal.
-    fn closed_term(&mut self, goal: &mut Sequent, expr: &Expr, params: &[(Name, Option<Sort>)], sort: Option<&Sort>) -> Checked<(Vec<Var>, Term)> {
+    fn closed_term(
+        &mut self,
+        goal: &mut Sequent,
+        expr: &Expr,
+        params: &[(Name, Option<Sort>)],
+        sort: Option<&Sort>,
+    ) -> Checked<(Vec<Var>, Term)> {
         self.reset();
-        let mut slot = |sort: &Option<Sort>| if let Some(sort) = sort { self.inference.known(sort) } else { self.inference.open() };
+        let mut slot = |sort: &Option<Sort>| {
+            if let Some(sort) = sort { self.inference.known(sort) } else { self.inference.open() }
+        };
         let slots = params.iter().map(|(name, sort)| (name.clone(), slot(sort))).collect_vec();
         let draft = self.within(&slots, |typer| typer.expr(expr))?;
         sort.map_or(Ok(()), |sort| self.inference.require(&draft, sort))?;
@@ -158,11 +192,19 @@ impl Typer<'_> {
     fn frozen_into(&mut self, goal: &mut Sequent, term: &Term, params: &[Var]) -> Term {
         let mut constants = Vec::new();
         for var in term.free_vars().iter().filter(|var| !params.contains(var)) {
-            let is_namesake = |symbol: &&Symbol| Some(symbol.user_name()) == var.name().split('#').next() && symbol.sort() == var.sort();
-            let constant = goal.symbols.iter().rfind(is_namesake).filter(|symbol| symbol.domain().is_empty()).cloned().unwrap_or_else(|| {
-                goal.symbols.push(self.declarer.proof_symbol(var.name(), Vec::new(), var.sort().clone()));
-                goal.symbols[goal.symbols.len() - 1].clone()
-            });
+            let is_namesake = |symbol: &&Symbol| {
+                Some(symbol.user_name()) == var.name().split('#').next() && symbol.sort() == var.sort()
+            };
+            let constant = goal
+                .symbols
+                .iter()
+                .rfind(is_namesake)
+                .filter(|symbol| symbol.domain().is_empty())
+                .cloned()
+                .unwrap_or_else(|| {
+                    goal.symbols.push(self.declarer.proof_symbol(var.name(), Vec::new(), var.sort().clone()));
+                    goal.symbols[goal.symbols.len() - 1].clone()
+                });
             constants.push((var.clone(), constant.of(&[])));
         }
         term.substitute(&constants)
@@ -177,7 +219,9 @@ impl Typer<'_> {
         let found = self.declarer.citable.get(&full).cloned().or_else(|| self.integer_schema(name));
         let known = self.declarer.citable.keys().map(String::as_str);
         match found.ok_or_else(|| unknown_name("axiom or earlier property", &full, &name.span, known))? {
-            Sequent { unsupported: Some(span), .. } => Err(unsupported(&name.span, "citing this schema").note(&span, "because of this")),
+            Sequent { unsupported: Some(span), .. } => {
+                Err(unsupported(&name.span, "citing this schema").note(&span, "because of this"))
+            }
             schema => Ok((schema, None)),
         }
     }
@@ -185,7 +229,11 @@ impl Typer<'_> {
     fn integer_schema(&mut self, name: &Name) -> Option<Sequent> {
         let (schema, sort) = name.text.strip_suffix(']')?.split_once('[')?;
         let sort = self.sort_named(&Name::new(sort, &name.span)).ok()?;
-        self.declarer.program.interpretations.iter().find(|known| known.sort == sort && known.meaning.bounds().is_none())?;
+        self.declarer
+            .program
+            .interpretations
+            .iter()
+            .find(|known| known.sort == sort && known.meaning.bounds().is_none())?;
         let declarations = parser::parse(&Source::new("<integers.ivy>", INTEGER_SCHEMATA), Dialect::Ivy(7)).ok()?;
         let judgement = declarations.iter().find_map(|declaration| match &declaration.kind {
             Kind::Claim(claim) if claim.judgement.label.as_ref()?.text == schema => Some(&claim.judgement),
@@ -210,14 +258,21 @@ impl Typer<'_> {
         for (index, old) in sequent.symbols.iter().enumerate() {
             let Some(name) = new_name(old.user_name()) else { continue };
             let new = self.declarer.proof_symbol(&name, old.domain().to_vec(), old.sort().clone());
-            renamed = renamed.map_terms(&mut |term| term.map_symbols(&mut |symbol| if symbol == old { &new } else { symbol }.clone()));
+            renamed = renamed.map_terms(&mut |term| {
+                term.map_symbols(&mut |symbol| if symbol == old { &new } else { symbol }.clone())
+            });
             renamed.symbols[index] = new;
         }
         renamed
     }
 
     /// Applies the `with` list. Returns the entries that name no sort, symbol or premise of the schema.
-    fn bind_matches<'c>(&mut self, goal: &mut Sequent, instance: &mut Instance, citation: &'c Citation) -> Checked<Vec<&'c (Head, Expr)>> {
+    fn bind_matches<'c>(
+        &mut self,
+        goal: &mut Sequent,
+        instance: &mut Instance,
+        citation: &'c Citation,
+    ) -> Checked<Vec<&'c (Head, Expr)>> {
         let (schema, mut rest) = (instance.schema, Vec::new());
         for entry @ (head, value) in &citation.matches {
             let named = if let ExprKind::Apply(name, _) = &value.kind { Some(name) } else { None };
@@ -225,8 +280,13 @@ impl Typer<'_> {
             let sort = schema.sorts.iter().find(|sort| own_name(sort) == head.name.text);
             let fits = match (symbol, sort.zip(named), schema.premise_position(&head.name.text).zip(named)) {
                 (Some(symbol), ..) => {
-                    let params = head.params.iter().zip(symbol.domain()).map(|(param, sort)| (param.name.clone(), instance.sort(sort)));
-                    let (params, body) = self.closed_term(goal, value, &params.collect_vec(), instance.sort(symbol.sort()).as_ref())?;
+                    let params = head
+                        .params
+                        .iter()
+                        .zip(symbol.domain())
+                        .map(|(param, sort)| (param.name.clone(), instance.sort(sort)));
+                    let (params, body) =
+                        self.closed_term(goal, value, &params.collect_vec(), instance.sort(symbol.sort()).as_ref())?;
                     instance.bind(symbol, params, body)
                 }
                 (_, Some((sort, actual)), _) => instance.match_sort(sort, &self.sort_named(actual)?),
@@ -255,11 +315,16 @@ impl Typer<'_> {
             return Err(Diagnostic::error(&head.name.span, format!("`{}` has no `{}`", name.text, head.name.text)));
         }
         if !instance.matches(&schema.conclusion, &goal.conclusion, &goal) {
-            return Err(Diagnostic::error(&name.span, format!("the goal `{}` does not match `{}`", goal.conclusion, name.text)));
+            return Err(Diagnostic::error(
+                &name.span,
+                format!("the goal `{}` does not match `{}`", goal.conclusion, name.text),
+            ));
         }
         for open in &schema.symbols {
             let is_namesake = |own: &&Symbol| is_frozen_variable(own) && own.user_name() == open.user_name();
-            if let Some(namesake) = goal.symbols.iter().rfind(is_namesake).filter(|_| !instance.symbols.contains_key(open)) {
+            if let Some(namesake) =
+                goal.symbols.iter().rfind(is_namesake).filter(|_| !instance.symbols.contains_key(open))
+            {
                 instance.bind(open, Vec::new(), namesake.of(&[]));
             }
         }
@@ -267,9 +332,15 @@ impl Typer<'_> {
         goal.symbols.extend(applied.symbols);
         let is_given = |premise: &Sequent| {
             let formula = premise.as_formula().map(|formula| formula.canonical());
-            formula.is_some() && goal.premises.iter().any(|given| given.as_formula().map(|given| given.canonical()) == formula)
+            formula.is_some()
+                && goal.premises.iter().any(|given| given.as_formula().map(|given| given.canonical()) == formula)
         };
-        let mut goals = applied.premises.into_iter().filter(|premise| !is_given(premise)).map(|premise| goal.subgoal(premise)).collect_vec();
+        let mut goals = applied
+            .premises
+            .into_iter()
+            .filter(|premise| !is_given(premise))
+            .map(|premise| goal.subgoal(premise))
+            .collect_vec();
         // The match was only a guess. Unless it gave the goal itself, the solver must bridge the gap.
         if applied.conclusion.canonical() != goal.conclusion.canonical() {
             goal.premises.push(Sequent::fact(applied.conclusion, &name.span));
@@ -293,38 +364,79 @@ impl Typer<'_> {
     }
 
     /// Replaces the variable `name` wherever it is quantified universally in a premise, or existentially in a goal.
-    fn witness(&mut self, goal: &mut Sequent, formula: &Term, universal: bool, name: &Name, value: &Expr) -> Checked<Term> {
+    fn witness(
+        &mut self,
+        goal: &mut Sequent,
+        formula: &Term,
+        universal: bool,
+        name: &Name,
+        value: &Expr,
+    ) -> Checked<Term> {
         let mut sort = None;
-        map_quantifiers(formula, universal, &mut |vars, body, strong, _| {
-            sort = sort.take().or(vars.iter().find(|var| strong && var.name() == name.text).map(|var| var.sort().clone()));
-            (vars.to_vec(), body.clone())
-        }, &[]);
-        let sort = sort.ok_or_else(|| Diagnostic::error(&name.span, format!("no variable `{}` can be instantiated here", name.text)))?;
+        map_quantifiers(
+            formula,
+            universal,
+            &mut |vars, body, strong, _| {
+                sort = sort
+                    .take()
+                    .or(vars.iter().find(|var| strong && var.name() == name.text).map(|var| var.sort().clone()));
+                (vars.to_vec(), body.clone())
+            },
+            &[],
+        );
+        let sort = sort.ok_or_else(|| {
+            Diagnostic::error(&name.span, format!("no variable `{}` can be instantiated here", name.text))
+        })?;
         let (var, value) = (Var::new(&name.text, &sort), self.closed_term(goal, value, &[], Some(&sort))?.1);
-        Ok(map_quantifiers(formula, universal, &mut |vars, body, strong, _| match strong && vars.contains(&var) {
-            true => (vars.to_vec(), body.substitute(&[(var.clone(), value.clone())])),
-            false => (vars.to_vec(), body.clone()),
-        }, &[]))
+        Ok(map_quantifiers(
+            formula,
+            universal,
+            &mut |vars, body, strong, _| match strong && vars.contains(&var) {
+                true => (vars.to_vec(), body.substitute(&[(var.clone(), value.clone())])),
+                false => (vars.to_vec(), body.clone()),
+            },
+            &[],
+        ))
     }
 
     /// Names the witnesses of a premise's existential quantifiers, or of a goal's universal ones.
     fn skolemized(&mut self, formula: &Term, is_premise: bool, scope: &[Var], symbols: &mut Vec<Symbol>) -> Term {
-        map_quantifiers(formula, is_premise, &mut |vars, body, strong, scope| {
-            if strong {
-                return (vars.to_vec(), body.clone());
-            }
-            let scope = scope.iter().filter(|var| body.free_vars().contains(var) && !vars.contains(var)).unique().cloned().collect_vec();
-            let mut witness = |var: &Var| {
-                let is_taken = symbols.iter().any(|symbol| symbol.user_name() == format!("_{}", var.name()));
-                let name = format!("_{}{}", var.name(), if is_taken { "_a" } else { "" });
-                symbols.push(self.declarer.proof_symbol(&name, scope.iter().map(|var| var.sort().clone()).collect(), var.sort().clone()));
-                symbols[symbols.len() - 1].of(&scope)
-            };
-            (Vec::new(), body.instantiate(vars, &vars.iter().map(&mut witness).collect_vec()))
-        }, scope)
+        map_quantifiers(
+            formula,
+            is_premise,
+            &mut |vars, body, strong, scope| {
+                if strong {
+                    return (vars.to_vec(), body.clone());
+                }
+                let scope = scope
+                    .iter()
+                    .filter(|var| body.free_vars().contains(var) && !vars.contains(var))
+                    .unique()
+                    .cloned()
+                    .collect_vec();
+                let mut witness = |var: &Var| {
+                    let is_taken = symbols.iter().any(|symbol| symbol.user_name() == format!("_{}", var.name()));
+                    let name = format!("_{}{}", var.name(), if is_taken { "_a" } else { "" });
+                    symbols.push(self.declarer.proof_symbol(
+                        &name,
+                        scope.iter().map(|var| var.sort().clone()).collect(),
+                        var.sort().clone(),
+                    ));
+                    symbols[symbols.len() - 1].of(&scope)
+                };
+                (Vec::new(), body.instantiate(vars, &vars.iter().map(&mut witness).collect_vec()))
+            },
+            scope,
+        )
     }
 
-    fn cut(&mut self, mut goal: Sequent, lemma: &Judgement, named: Option<&Head>, proof: Option<&Tactic>) -> Checked<(Vec<Sequent>, Vec<Sequent>)> {
+    fn cut(
+        &mut self,
+        mut goal: Sequent,
+        lemma: &Judgement,
+        named: Option<&Head>,
+        proof: Option<&Tactic>,
+    ) -> Checked<(Vec<Sequent>, Vec<Sequent>)> {
         let open = self.open_sequent(lemma, &goal.span.clone())?;
         if let Some(span) = &open.unsupported {
             return Err(unsupported(span, "a theorem with this premise"));
@@ -337,8 +449,15 @@ impl Typer<'_> {
                 return Err(Diagnostic::error(&head.name.span, "only an existential property can be named"));
             }
             let (params, var, body) = self.witnessed(&open.conclusion, head)?;
-            let symbol = self.declarer.proof_symbol(&head.name.text, params.iter().map(|var| var.sort().clone()).collect(), var.sort().clone());
-            lemma = Sequent { label: lemma.label, ..Sequent::fact(body.substitute(&[(var, symbol.of(&params))]).closed(), &lemma.span) };
+            let symbol = self.declarer.proof_symbol(
+                &head.name.text,
+                params.iter().map(|var| var.sort().clone()).collect(),
+                var.sort().clone(),
+            );
+            lemma = Sequent {
+                label: lemma.label,
+                ..Sequent::fact(body.substitute(&[(var, symbol.of(&params))]).closed(), &lemma.span)
+            };
             goal.symbols.push(symbol);
         }
         goal.premises.push(lemma);
@@ -361,9 +480,8 @@ fn map_quantifiers(
     match (formula.op(), formula.args()) {
         (Op::Not, _) => formula.map_args(|body| map_quantifiers(body, !positive, change, scope)),
         (Op::And | Op::Or, _) => formula.map_args(|part| map_quantifiers(part, positive, change, scope)),
-        (Op::Implies, [premise, conclusion]) => {
-            map_quantifiers(premise, !positive, change, scope).implies(&map_quantifiers(conclusion, positive, change, scope))
-        }
+        (Op::Implies, [premise, conclusion]) => map_quantifiers(premise, !positive, change, scope)
+            .implies(&map_quantifiers(conclusion, positive, change, scope)),
         (Op::Forall(vars) | Op::Exists(vars), [body]) => {
             let universal = matches!(formula.op(), Op::Forall(_));
             let (vars, body) = change(vars, body, universal == positive, scope);

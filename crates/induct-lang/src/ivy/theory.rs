@@ -21,7 +21,8 @@ pub(super) struct Theory<'p> {
 impl<'p> Theory<'p> {
     pub fn new(view: &View<'p>, changing: &'p OrderedSet<Symbol>) -> Self {
         let program = view.program;
-        let seen = program.interpretations.iter().filter(|it| view.has_declaration(&it.owner) || view.names(it.sort.name()));
+        let seen =
+            program.interpretations.iter().filter(|it| view.has_declaration(&it.owner) || view.names(it.sort.name()));
         Self { program, meanings: seen.map(|it| (it.sort.clone(), it.meaning.clone())).collect(), changing }
     }
 
@@ -32,7 +33,12 @@ impl<'p> Theory<'p> {
     /// The system's symbol for one of the program's.
     pub fn symbol(&self, symbol: &Symbol) -> Symbol {
         let kind = if self.changing.contains(&symbol.at(0)) { SymbolKind::Mutable } else { SymbolKind::Rigid };
-        Symbol::new(symbol.name(), kind, symbol.domain().iter().map(|sort| self.sort(sort)).collect(), self.sort(symbol.sort()))
+        Symbol::new(
+            symbol.name(),
+            kind,
+            symbol.domain().iter().map(|sort| self.sort(sort)).collect(),
+            self.sort(symbol.sort()),
+        )
     }
 
     pub fn var(&self, var: &Var) -> Var {
@@ -45,7 +51,8 @@ impl<'p> Theory<'p> {
             (Some(meaning), _) => meaning,
             (None, [left, right]) if is_overloaded(symbol) && symbol.user_name() == "<=" => {
                 expand_operator(self.program.dialect, "<=", left, right, |sign, args| {
-                    let less = super::program::overloaded(sign, symbol.domain().to_vec(), &Sort::BOOL).at(symbol.time());
+                    let less =
+                        super::program::overloaded(sign, symbol.domain().to_vec(), &Sort::BOOL).at(symbol.time());
                     Term::app(&place(&less), args)
                 })
             }
@@ -68,14 +75,18 @@ impl<'p> Theory<'p> {
         if !is_overloaded(symbol) {
             return enumerated_value(&[sort], symbol.name()).filter(|_| args.is_empty());
         }
-        if name == "*>" || !args.iter().all(|arg| arg.sort().is_number()) || !(sort.is_number() || is_ivy_operator(name)) {
+        if name == "*>"
+            || !args.iter().all(|arg| arg.sort().is_number())
+            || !(sort.is_number() || is_ivy_operator(name))
+        {
             return None;
         }
         Some(match (name, args) {
             (_, []) if is_numeral(name) => numeral(name, &sort),
             ("/", _) if width(&sort).is_some() => Term::invalid("unsupported: division of bit vectors"),
             (_, [left, right]) if is_ivy_operator(name) => arithmetic(name, left, right),
-            _ => bit_operation(name, args, &sort).unwrap_or_else(|| Term::invalid(format!("unsupported: `{name}` on these sorts"))),
+            _ => bit_operation(name, args, &sort)
+                .unwrap_or_else(|| Term::invalid(format!("unsupported: `{name}` on these sorts"))),
         })
     }
 
@@ -86,9 +97,12 @@ impl<'p> Theory<'p> {
         for sort in program.sorts.values() {
             let fields = program.destructors.iter().filter(|field| field.domain()[0] == *sort).collect_vec();
             // With a field that is itself a function, extensionality would leave the decidable fragment.
-            if fields.iter().any(|field| used.contains(&self.symbol(field))) && fields.iter().all(|field| field.domain().len() == 1) {
+            if fields.iter().any(|field| used.contains(&self.symbol(field)))
+                && fields.iter().all(|field| field.domain().len() == 1)
+            {
                 let [x, y] = pair(sort);
-                let agree = fields.iter().map(|field| Term::app(field, [x.clone()]).equals(&Term::app(field, [y.clone()])));
+                let agree =
+                    fields.iter().map(|field| Term::app(field, [x.clone()]).equals(&Term::app(field, [y.clone()])));
                 axioms.push((format!("{sort} is extensional"), Term::and(agree).implies(&x.equals(&y))));
             }
         }
@@ -123,14 +137,18 @@ fn width(sort: &Sort) -> Option<u32> {
 fn bit_operation(name: &str, args: &[Term], sort: &Sort) -> Option<Term> {
     let power = |exponent: u32| (exponent <= 120).then(|| Term::literal(&Sort::int(), (1 as Value) << exponent));
     let field = |number: &Term, low: u32, bits: u32| {
-        let mask = Sort::new(format!("bv[{bits}]"), SortKind::Number { min: Some(0), max: Some(power(bits)?.as_literal()? - 1), wraps: true });
+        let mask = Sort::new(
+            format!("bv[{bits}]"),
+            SortKind::Number { min: Some(0), max: Some(power(bits)?.as_literal()? - 1), wraps: true },
+        );
         Some(number.convert(&Sort::int()).arith(Arith::Div, &power(low)?).convert(&mask).convert(&Sort::int()))
     };
     let zero = Term::literal(&Sort::int(), 0);
     let number = match (name, args) {
         ("bvnot", [number]) => Term::literal(sort, sort.bounds()?.1).arith(Arith::Sub, number),
         ("bvand" | "bvor", [_, _]) => (0..width(sort)?).try_fold(zero.clone(), |sum, bit| {
-            let set: Vec<Term> = args.iter().map(|arg| Some(field(arg, bit, 1)?.equals(&zero).negated())).collect::<Option<_>>()?;
+            let set: Vec<Term> =
+                args.iter().map(|arg| Some(field(arg, bit, 1)?.equals(&zero).negated())).collect::<Option<_>>()?;
             Some(sum.arith(Arith::Add, &Term::junction(name == "bvand", set).ite(&power(bit)?, &zero)))
         })?,
         ("concat", _) => args.iter().try_fold(zero, |high, low| {

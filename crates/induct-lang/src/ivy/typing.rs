@@ -59,8 +59,19 @@ impl<'t> Typer<'t> {
             object_args.push((param, Term::var(&var)));
         }
         let (inference, locals, local_sorts, terms, renames, instances) = Default::default();
-        let mut typer =
-            Self { declarer, scope, inference, object_args, locals, local_sorts, terms, renames, hoisted: None, instances, is_old: false };
+        let mut typer = Self {
+            declarer,
+            scope,
+            inference,
+            object_args,
+            locals,
+            local_sorts,
+            terms,
+            renames,
+            hoisted: None,
+            instances,
+            is_old: false,
+        };
         typer.reset();
         Ok(typer)
     }
@@ -92,7 +103,8 @@ impl<'t> Typer<'t> {
 
     /// The sorts of the parameters and of the result.
     pub fn signature(&mut self, head: &Head) -> Checked<(Vec<Sort>, Sort)> {
-        let domain = head.params.iter().map(|param| self.declared_sort(param.sort.as_ref(), &param.name)).try_collect()?;
+        let domain =
+            head.params.iter().map(|param| self.declared_sort(param.sort.as_ref(), &param.name)).try_collect()?;
         Ok((domain, self.declared_sort(head.sort.as_ref(), &head.name)?))
     }
 
@@ -109,7 +121,8 @@ impl<'t> Typer<'t> {
 
     fn object_arg(&mut self, param: Param, span: &Span) -> Checked<Draft> {
         let arg = self.object_args.iter().find(|(known, _)| *known == param).map(|(_, arg)| arg.clone());
-        let arg = arg.ok_or_else(|| Diagnostic::error(span, "what is common to all instances cannot use one instance"))?;
+        let arg =
+            arg.ok_or_else(|| Diagnostic::error(span, "what is common to all instances cannot use one instance"))?;
         Ok(self.inference.ready(span, arg))
     }
 
@@ -148,10 +161,18 @@ impl<'t> Typer<'t> {
         self.members(base, &rest, args, span)
     }
 
-    fn global(&mut self, full: &str, supplied: &[Param], name: &Name, args: &mut Vec<Draft>) -> Checked<(Reference, String)> {
+    fn global(
+        &mut self,
+        full: &str,
+        supplied: &[Param],
+        name: &Name,
+        args: &mut Vec<Draft>,
+    ) -> Checked<(Reference, String)> {
         let (span, program) = (&name.span, &self.declarer.program);
         let is_known = |prefix: &&str| {
-            program.symbols.contains_key(*prefix) || program.actions.contains_key(*prefix) || self.declarer.values.contains_key(*prefix)
+            program.symbols.contains_key(*prefix)
+                || program.actions.contains_key(*prefix)
+                || self.declarer.values.contains_key(*prefix)
         };
         let Some(prefix) = ancestors(full).find(is_known) else {
             return Ok((Reference::Value(self.built_in(full, name, std::mem::take(args))?), String::new()));
@@ -161,19 +182,34 @@ impl<'t> Typer<'t> {
             return Ok((Reference::Value(self.inference.ready(span, value)), rest));
         }
         let unused = self.declarer.scopes.unused_params.get(prefix).copied().unwrap_or(0);
-        let leading: Vec<Draft> = supplied.iter().skip(unused).map(|param| self.object_arg(*param, span)).try_collect()?;
+        let leading: Vec<Draft> =
+            supplied.iter().skip(unused).map(|param| self.object_arg(*param, span)).try_collect()?;
         args.splice(0..0, leading);
         let reference = match self.declarer.program.symbols.get(prefix).cloned() {
-            Some(symbol) => Reference::Value(self.apply_symbol(&Name::new(prefix, span), &symbol, args, rest.is_empty())?),
+            Some(symbol) => {
+                Reference::Value(self.apply_symbol(&Name::new(prefix, span), &symbol, args, rest.is_empty())?)
+            }
             None => self.pending_call(prefix, args, rest.is_empty(), false, span),
         };
         Ok((reference, rest))
     }
 
-    fn pending_call(&self, action: &str, args: &mut Vec<Draft>, is_last: bool, is_method: bool, span: &Span) -> Reference {
+    fn pending_call(
+        &self,
+        action: &str,
+        args: &mut Vec<Draft>,
+        is_last: bool,
+        is_method: bool,
+        span: &Span,
+    ) -> Reference {
         let wanted = self.declarer.program.actions.get(action).map_or(0, |procedure| procedure.params.len());
         let taken = if is_last { args.len() } else { args.len().min(wanted) };
-        Reference::Call { span: span.clone(), action: action.to_owned(), args: args.drain(..taken).collect(), is_method }
+        Reference::Call {
+            span: span.clone(),
+            action: action.to_owned(),
+            args: args.drain(..taken).collect(),
+            is_method,
+        }
     }
 
     /// Numerals, and operators and bit operations used by name.
@@ -196,9 +232,15 @@ impl<'t> Typer<'t> {
             }
             _ => {
                 let program = &self.declarer.program;
-                let scopes = self.declarer.scopes.outwards(self.scope).map(|(_, scope)| format!("{}.", scope.path)).collect_vec();
+                let scopes = self
+                    .declarer
+                    .scopes
+                    .outwards(self.scope)
+                    .map(|(_, scope)| format!("{}.", scope.path))
+                    .collect_vec();
                 let globals = program.symbols.keys().chain(program.actions.keys()).chain(self.declarer.values.keys());
-                let relative = globals.map(|full| scopes.iter().find_map(|path| full.strip_prefix(path)).unwrap_or(full));
+                let relative =
+                    globals.map(|full| scopes.iter().find_map(|path| full.strip_prefix(path)).unwrap_or(full));
                 let known = relative.chain(self.locals.iter().map(|(local, ..)| local.as_str()));
                 return Err(unknown_name("symbol", &name.text, span, known));
             }
@@ -207,17 +249,27 @@ impl<'t> Typer<'t> {
     }
 
     /// `base.member(args)` is `sort.member(base, args)`, or the same in the object that declares the sort.
-    fn members(&mut self, mut base: Reference, mut rest: &str, mut args: Vec<Draft>, span: &Span) -> Checked<Reference> {
+    fn members(
+        &mut self,
+        mut base: Reference,
+        mut rest: &str,
+        mut args: Vec<Draft>,
+        span: &Span,
+    ) -> Checked<Reference> {
         while let Some(tail) = rest.strip_prefix('.') {
             let member;
             (member, rest) = split_first(tail);
             let value = self.value(base)?;
-            let unknown = || Diagnostic::error(span, format!("the sort of what comes before `.{member}` is not known here"));
+            let unknown =
+                || Diagnostic::error(span, format!("the sort of what comes before `.{member}` is not known here"));
             let sort = self.inference.sort(value.sort).ok_or_else(unknown)?.name().to_owned();
             let program = &self.declarer.program;
             let candidates = [join(&sort, member), join(split_last(&sort).map_or("", |(object, _)| object), member)];
-            let found = candidates.iter().find(|full| program.symbols.contains_key(*full) || program.actions.contains_key(*full));
-            let full = found.ok_or_else(|| Diagnostic::error(span, format!("sort `{sort}` has no member `{member}`")))?;
+            let found = candidates
+                .iter()
+                .find(|full| program.symbols.contains_key(*full) || program.actions.contains_key(*full));
+            let full =
+                found.ok_or_else(|| Diagnostic::error(span, format!("sort `{sort}` has no member `{member}`")))?;
             args.insert(program.actions.get(full).map_or(0, |procedure| procedure.receiver).min(args.len()), value);
             base = match program.symbols.get(full).cloned() {
                 Some(symbol) => {
@@ -259,7 +311,8 @@ impl<'t> Typer<'t> {
         };
         let local = self.new_local(result.user_name(), Vec::new(), result.sort().clone());
         let step = self.call(reference, vec![local.of(&[])])?;
-        let hoisted = self.hoisted.as_mut().ok_or_else(|| Diagnostic::error(&span, "an action cannot be called here"))?;
+        let hoisted =
+            self.hoisted.as_mut().ok_or_else(|| Diagnostic::error(&span, "an action cannot be called here"))?;
         hoisted.locals.push(local.clone());
         hoisted.steps.push(step);
         Ok(self.inference.ready(&span, local.of(&[])))
@@ -267,19 +320,28 @@ impl<'t> Typer<'t> {
 
     /// Requires `draft` to have the sort, or to be a variant of it.
     pub fn fit(&mut self, draft: &Draft, sort: &Sort) -> Checked<()> {
-        let is_variant = self.inference.sort(draft.sort).is_some_and(|found| self.declarer.program.is_variant(sort, found));
+        let is_variant =
+            self.inference.sort(draft.sort).is_some_and(|found| self.declarer.program.is_variant(sort, found));
         if is_variant { Ok(()) } else { self.inference.require(draft, sort) }
     }
 
     pub fn call(&mut self, reference: Reference, results: Vec<Term>) -> Checked<Step> {
         let (span, action, args, is_method) = match reference {
             Reference::Call { span, action, args, is_method } => (span, action, args, is_method),
-            Reference::Value(draft) => return Err(Diagnostic::error(&draft.span, "this is not an action, so it cannot be called")),
+            Reference::Value(draft) => {
+                return Err(Diagnostic::error(&draft.span, "this is not an action, so it cannot be called"));
+            }
         };
         let procedure = &self.declarer.program.actions[&action];
         let (params, returns, receiver) = (procedure.params.clone(), procedure.returns.clone(), procedure.receiver);
         if params.len() != args.len() || returns.len() != results.len() {
-            let counts = format!("takes {} and returns {}, not {} and {}", params.len(), returns.len(), args.len(), results.len());
+            let counts = format!(
+                "takes {} and returns {}, not {} and {}",
+                params.len(),
+                returns.len(),
+                args.len(),
+                results.len()
+            );
             return Err(Diagnostic::error(&span, format!("wrong number of values: `{action}` {counts}")));
         }
         args.iter().zip(&params).try_for_each(|(arg, param)| self.fit(arg, param.sort()))?;
@@ -291,19 +353,29 @@ impl<'t> Typer<'t> {
         if args.iter().chain(&results).any(|term| !term.free_vars().is_empty()) {
             return Err(Diagnostic::error(&span, "a call cannot have free variables"));
         }
-        let mut step = Step::Call { span: span.clone(), action: action.clone(), args: args.clone(), results: results.clone() };
+        let mut step =
+            Step::Call { span: span.clone(), action: action.clone(), args: args.clone(), results: results.clone() };
         // A method of a sort with variants runs the variant's own method, if that has one.
         let member = split_last(&action).map_or(action.as_str(), |(_, member)| member);
         for (whole, part) in self.declarer.program.variants.clone().into_iter().filter(|_| is_method) {
             let actions = &self.declarer.program.actions;
-            let own = ancestors(part.name()).take(2).map(|owner| join(owner, member)).find(|own| actions.contains_key(own));
+            let own =
+                ancestors(part.name()).take(2).map(|owner| join(owner, member)).find(|own| actions.contains_key(own));
             let Some(own) = own.filter(|own| *own != action && *args[receiver].sort() == whole) else { continue };
             let (local, any) = (self.new_local("self", Vec::new(), part.clone()), Var::new("V#", &part));
             let mut narrowed = args.iter().map(|arg| self.inference.ready(&span, arg.clone())).collect_vec();
             narrowed[receiver] = self.inference.ready(&span, local.of(&[]));
-            let call = self.call(Reference::Call { span: span.clone(), action: own, args: narrowed, is_method: false }, results.clone())?;
+            let call = self.call(
+                Reference::Call { span: span.clone(), action: own, args: narrowed, is_method: false },
+                results.clone(),
+            )?;
             let otherwise = Some(holds_variant(args[receiver].clone(), Term::var(&any)).negated());
-            let test = Test { span: span.clone(), then: holds_variant(args[receiver].clone(), local.of(&[])), locals: vec![local], otherwise };
+            let test = Test {
+                span: span.clone(),
+                then: holds_variant(args[receiver].clone(), local.of(&[])),
+                locals: vec![local],
+                otherwise,
+            };
             step = Step::If(test, vec![call], vec![step]);
         }
         Ok(step)

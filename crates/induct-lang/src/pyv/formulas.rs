@@ -94,13 +94,17 @@ impl Globals<'_> {
         let named = match self.entries.get(&name.text).cloned() {
             Some(Entry::Pending(named)) if self.depth < MAX_DEFINITION_DEPTH => named,
             Some(Entry::Pending(_)) => {
-                let message = format!("definitions used before they are declared nest more than {MAX_DEFINITION_DEPTH} deep");
+                let message =
+                    format!("definitions used before they are declared nest more than {MAX_DEFINITION_DEPTH} deep");
                 return Err(Diagnostic::error(&name.span, message));
             }
             Some(Entry::Done(states, meaning)) => return Ok((states, meaning)),
             Some(Entry::Failed(error)) => return Err(error),
             Some(Entry::InProgress) => {
-                return Err(Diagnostic::error(&name.span, format!("`{}` is recursive: it is defined by itself", name.text)));
+                return Err(Diagnostic::error(
+                    &name.span,
+                    format!("`{}` is recursive: it is defined by itself", name.text),
+                ));
             }
             Some(Entry::Symbol(_)) | None => {
                 return Err(unknown_name("symbol", &name.text, &name.span, self.entries.keys().map(String::as_str)));
@@ -124,7 +128,8 @@ impl Globals<'_> {
         }
         if named.is_symbol {
             let kind = if whole.body.mentions(Symbol::is_mutable) { SymbolKind::Mutable } else { SymbolKind::Rigid };
-            let symbol = Symbol::new(name, kind, whole.params.iter().map(|var| var.sort().clone()).collect(), Sort::BOOL);
+            let symbol =
+                Symbol::new(name, kind, whole.params.iter().map(|var| var.sort().clone()).collect(), Sort::BOOL);
             let body = std::mem::replace(&mut whole.body, symbol.of(&whole.params));
             self.system.symbols.push(symbol.clone());
             self.system.hidden.insert(symbol.clone());
@@ -171,7 +176,8 @@ impl Formula<'_, '_> {
 
     fn apply(&mut self, span: &Span, name: &Name, args: &[Expr], time: u32) -> Checked<Draft> {
         if let Some(variable) = self.variable(name) {
-            let misused = Diagnostic::error(span, format!("`{}` is a variable, with no arguments and no prime", name.text));
+            let misused =
+                Diagnostic::error(span, format!("`{}` is a variable, with no arguments and no prime", name.text));
             return if args.is_empty() && time == self.time { Ok(variable) } else { Err(misused) };
         }
         let constant = self.constants.iter().find(|constant| constant.user_name() == name.text);
@@ -180,7 +186,8 @@ impl Formula<'_, '_> {
             Some(Entry::Symbol(symbol)) => {
                 if symbol.is_mutable() {
                     if self.states == 0 {
-                        let message = format!("`{}` is mutable, but only immutable symbols can be used here", name.text);
+                        let message =
+                            format!("`{}` is mutable, but only immutable symbols can be used here", name.text);
                         return Err(Diagnostic::error(&name.span, message));
                     }
                     self.reads[time as usize].insert(symbol.clone());

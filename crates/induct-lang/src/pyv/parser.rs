@@ -12,7 +12,11 @@ pub(super) fn parse(tokens: Vec<Token>) -> Result<Vec<Declaration>, Vec<Diagnost
     parse_with(tokens, &mut Theories::default(), 0)
 }
 
-fn parse_with(tokens: Vec<Token>, theories: &mut Theories, nesting: usize) -> Result<Vec<Declaration>, Vec<Diagnostic>> {
+fn parse_with(
+    tokens: Vec<Token>,
+    theories: &mut Theories,
+    nesting: usize,
+) -> Result<Vec<Declaration>, Vec<Diagnostic>> {
     let mut cursor = Cursor::new(tokens, Dialect::Mypyvy);
     cursor.nesting = nesting;
     let declarations = cursor.declarations(false, |cursor, parsed| {
@@ -34,7 +38,8 @@ fn parse_with(tokens: Vec<Token>, theories: &mut Theories, nesting: usize) -> Re
 
 fn declaration(cursor: &mut Cursor) -> Checked<DeclarationKind> {
     let states = ["zerostate", "onestate", "twostate"].iter().position(|word| cursor.eat(word));
-    let roles = [("axiom", Role::Axiom), ("init", Role::Init), ("invariant", Role::Invariant), ("safety", Role::Safety)];
+    let roles =
+        [("axiom", Role::Axiom), ("init", Role::Init), ("invariant", Role::Invariant), ("safety", Role::Safety)];
     if cursor.eat("theorem") {
         if cursor.at("unsat") {
             return trace(cursor, true);
@@ -88,7 +93,11 @@ fn symbol(cursor: &mut Cursor) -> Checked<DeclarationKind> {
     let keyword = cursor.advance().text;
     let is_relation = cursor.eat("relation");
     if !is_relation && (keyword == "derived" || !(cursor.eat("function") || cursor.eat("constant"))) {
-        return Err(cursor.expected(if keyword == "derived" { "`relation`" } else { "`relation`, `function` or `constant`" }));
+        return Err(cursor.expected(if keyword == "derived" {
+            "`relation`"
+        } else {
+            "`relation`, `function` or `constant`"
+        }));
     }
     let (name, domain) = (cursor.word()?, cursor.parenthesised(Cursor::word)?);
     let sort = if is_relation { None } else { Some(cursor.expect(":").and_then(|()| cursor.word())?) };
@@ -99,7 +108,8 @@ fn symbol(cursor: &mut Cursor) -> Checked<DeclarationKind> {
 
 fn label(cursor: &mut Cursor) -> Checked<Option<Name>> {
     cursor.after("[", |cursor| {
-        let name = if cursor.at("safety") { Name::new(cursor.advance().text, &cursor.span()) } else { cursor.word()? };
+        let name =
+            if cursor.at("safety") { Name::new(cursor.advance().text, &cursor.span()) } else { cursor.word()? };
         cursor.expect("]").map(|()| name)
     })
 }

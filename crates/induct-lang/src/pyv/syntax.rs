@@ -11,8 +11,18 @@ pub(super) struct Declaration {
 }
 
 pub(super) enum DeclarationKind {
-    Sort { name: Name, finite: bool, values: Vec<Name> },
-    Symbol { name: Name, mutable: bool, domain: Vec<Name>, sort: Option<Name>, derived: Option<Expr> },
+    Sort {
+        name: Name,
+        finite: bool,
+        values: Vec<Name>,
+    },
+    Symbol {
+        name: Name,
+        mutable: bool,
+        domain: Vec<Name>,
+        sort: Option<Name>,
+        derived: Option<Expr>,
+    },
     Claim(Claim),
     Definition(Definition),
     Layer(Name),

@@ -77,8 +77,11 @@ impl<'d> Builder<'d> {
         if ["bool", "int"].contains(&name.text.as_str()) || sorts.iter().any(|sort| sort.name() == name.text) {
             return Err(declared_twice(name));
         }
-        let kind =
-            if values.is_empty() { SortKind::Uninterpreted { finite: *finite } } else { SortKind::Enumerated(texts(values)) };
+        let kind = if values.is_empty() {
+            SortKind::Uninterpreted { finite: *finite }
+        } else {
+            SortKind::Enumerated(texts(values))
+        };
         sorts.push(Sort::new(&name.text, kind));
         Ok(())
     }
@@ -88,7 +91,12 @@ impl<'d> Builder<'d> {
             DeclarationKind::Symbol { name, mutable, domain, sort, .. } => {
                 let domain = domain.iter().map(|sort| self.globals.sort(sort)).try_collect()?;
                 let sort = sort.as_ref().map_or(Ok(Sort::BOOL), |sort| self.globals.sort(sort))?;
-                let symbol = Symbol::new(&name.text, if *mutable { SymbolKind::Mutable } else { SymbolKind::Rigid }, domain, sort);
+                let symbol = Symbol::new(
+                    &name.text,
+                    if *mutable { SymbolKind::Mutable } else { SymbolKind::Rigid },
+                    domain,
+                    sort,
+                );
                 self.globals.system.symbols.push(symbol.clone());
                 self.globals.system.places.insert(name.text.clone(), name.span.clone());
                 (name, Entry::Symbol(symbol))
@@ -152,7 +160,8 @@ impl<'d> Builder<'d> {
 
     fn order_definitions(&mut self) {
         let definitions = std::mem::take(&mut self.globals.system.definitions);
-        self.globals.system.definitions = induct_logic::Definition::in_order(definitions).unwrap_or_else(|(all, _)| all);
+        self.globals.system.definitions =
+            induct_logic::Definition::in_order(definitions).unwrap_or_else(|(all, _)| all);
     }
 
     fn closed(&mut self, formula: &Expr, states: u32) -> Checked<Term> {
@@ -163,14 +172,21 @@ impl<'d> Builder<'d> {
         match self.globals.entries.get(&name.text) {
             Some(Entry::Symbol(symbol)) if symbol.is_mutable() => Ok(symbol.clone()),
             Some(_) => Err(Diagnostic::error(&name.span, format!("`{}` is not mutable", name.text))),
-            None => Err(unknown_name("symbol", &name.text, &name.span, self.globals.system.symbols.iter().map(Symbol::name))),
+            None => Err(unknown_name(
+                "symbol",
+                &name.text,
+                &name.span,
+                self.globals.system.symbols.iter().map(Symbol::name),
+            )),
         }
     }
 
     fn add(&mut self, Declaration { span, kind }: &Declaration) -> Checked<()> {
         match kind {
             DeclarationKind::Claim(claim) => self.add_claim(span, claim)?,
-            DeclarationKind::Definition(definition) if definition.is_transition => self.add_transition(span, definition)?,
+            DeclarationKind::Definition(definition) if definition.is_transition => {
+                self.add_transition(span, definition)?
+            }
             DeclarationKind::Layer(name) => {
                 if self.globals.system.layers.contains(&name.text) || self.globals.entries.contains_key(&name.text) {
                     return Err(declared_twice(name));
@@ -178,7 +194,8 @@ impl<'d> Builder<'d> {
                 self.globals.system.layers.push(name.text.clone());
             }
             DeclarationKind::Unread(block) => {
-                let message = format!("this `{block}` block is not read; the invariants are checked by plain induction");
+                let message =
+                    format!("this `{block}` block is not read; the invariants are checked by plain induction");
                 self.warnings.push(Diagnostic::warning(span, message));
             }
             _ => {}
@@ -187,7 +204,9 @@ impl<'d> Builder<'d> {
     }
 
     fn constrain(&self, action: &mut Action, formula: &Term) {
-        action.constrain(formula, |symbol| self.derived.contains_key(symbol) || self.globals.system.hidden.contains(symbol));
+        action.constrain(formula, |symbol| {
+            self.derived.contains_key(symbol) || self.globals.system.hidden.contains(symbol)
+        });
     }
 
     fn add_claim(&mut self, span: &Span, Claim { role, label, formula, uses }: &Claim) -> Checked<()> {
@@ -205,7 +224,9 @@ impl<'d> Builder<'d> {
                 self.constrain(&mut init, &fact.formula.shifted(1));
                 self.globals.system.init = init;
             }
-            Role::Invariant | Role::Safety => system.add_invariant(fact, *role == Role::Safety).property.uses = texts(uses),
+            Role::Invariant | Role::Safety => {
+                system.add_invariant(fact, *role == Role::Safety).property.uses = texts(uses)
+            }
             Role::Theorem { states } => {
                 let property = Property { ambient: false, uses: texts(uses), ..Property::new(fact) };
                 system.theorems.push(Theorem { property, states });
@@ -223,7 +244,8 @@ impl<'d> Builder<'d> {
                 continue;
             }
             if !self.globals.marks_old && !meaning.reads[1].contains(&symbol) {
-                let error = Diagnostic::error(&name.span, format!("nothing is said of the new value of `{}`", name.text));
+                let error =
+                    Diagnostic::error(&name.span, format!("nothing is said of the new value of `{}`", name.text));
                 return Err(error.help("constrain it under `new`, or take it out of `modifies`"));
             }
             action.modifies.insert(symbol);
@@ -233,7 +255,9 @@ impl<'d> Builder<'d> {
             let message = format!("the new value of `{}` is used, but `modifies` does not list it", symbol.name());
             return Err(Diagnostic::error(&definition.name.span, message));
         }
-        action.modifies.extend(self.derived.keys().filter(|symbol| self.globals.system.definition(symbol).is_none()).cloned());
+        action
+            .modifies
+            .extend(self.derived.keys().filter(|symbol| self.globals.system.definition(symbol).is_none()).cloned());
         let mut arguments = Vec::new();
         for var in &meaning.params {
             let param = Symbol::new(var.name(), SymbolKind::Local, Vec::new(), var.sort().clone());

@@ -30,7 +30,8 @@ impl Theories {
     }
 
     fn add_built_ins(&mut self) -> Checked<()> {
-        let tokens = tokenize(&Source::new("<theories>", BUILT_IN), Dialect::Mypyvy).map_err(|mut all| all.remove(0))?;
+        let tokens =
+            tokenize(&Source::new("<theories>", BUILT_IN), Dialect::Mypyvy).map_err(|mut all| all.remove(0))?;
         let mut cursor = Cursor::new(tokens, Dialect::Mypyvy);
         let own = std::mem::take(&mut self.known);
         while cursor.eat_word("theory") {
@@ -49,15 +50,22 @@ impl Theories {
         let theory = self.known.get(&name.text).ok_or_else(|| unknown_name("theory", &name.text, &name.span, names))?;
         if args.len() != theory.params.len() {
             let params: Vec<_> = theory.params.iter().map(|param| param.text.as_str()).collect();
-            return Err(Diagnostic::error(span, format!("this theory is included as `{}({})`", name.text, params.join(", "))));
+            return Err(Diagnostic::error(
+                span,
+                format!("this theory is included as `{}({})`", name.text, params.join(", ")),
+            ));
         }
         self.tokens_copied += theory.body.len() + 1;
         if self.tokens_copied > MAX_TOKENS {
-            return Err(Diagnostic::error(span, format!("theories expand to more than the limit of {MAX_TOKENS} tokens")));
+            return Err(Diagnostic::error(
+                span,
+                format!("theories expand to more than the limit of {MAX_TOKENS} tokens"),
+            ));
         }
         let copy = |token: &Token| {
             let replaced = theory.params.iter().zip(args).find_map(|(param, arg)| {
-                let suffix = token.text.strip_prefix(&param.text).filter(|rest| rest.is_empty() || rest.starts_with('_'))?;
+                let suffix =
+                    token.text.strip_prefix(&param.text).filter(|rest| rest.is_empty() || rest.starts_with('_'))?;
                 (token.kind == Kind::Word).then(|| format!("{}{suffix}", arg.text))
             });
             Token { kind: token.kind, text: replaced.unwrap_or_else(|| token.text.clone()), span: span.clone() }

@@ -31,7 +31,11 @@ impl Sort {
     #[track_caller]
     pub fn number(&self, value: i64) -> Expr {
         let fits = self.0.is_number() && self.0.fit(value.into()) == value.into();
-        Expr(if fits { Term::literal(&self.0, value.into()) } else { Term::invalid(format!("{value} is not of sort `{}`", self.0)) })
+        Expr(if fits {
+            Term::literal(&self.0, value.into())
+        } else {
+            Term::invalid(format!("{value} is not of sort `{}`", self.0))
+        })
     }
 }
 
@@ -205,6 +209,9 @@ pub(super) fn parsed(system: &System, params: &[induct_logic::Symbol], text: &st
     Expr(match induct_lang::parse_formula(Dialect::Mypyvy, system, params, text) {
         Ok(term) if term.free_vars().is_empty() => term,
         Ok(formula) => formula.closed(),
-        Err(error) => Term::invalid(format!("in `{text}`: {}", [&error.message].into_iter().chain(error.notes.iter().map(|(_, note)| note)).join("; "))),
+        Err(error) => Term::invalid(format!(
+            "in `{text}`: {}",
+            [&error.message].into_iter().chain(error.notes.iter().map(|(_, note)| note)).join("; ")
+        )),
     })
 }

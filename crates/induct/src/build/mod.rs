@@ -25,7 +25,9 @@ mod step;
 mod theories;
 
 use induct_lang::{Dialect, Spec};
-use induct_logic::{Definition, Diagnostic, Executor, Fact, Property, SortKind, Span, SymbolKind, System, Term, Theorem};
+use induct_logic::{
+    Definition, Diagnostic, Executor, Fact, Property, SortKind, Span, SymbolKind, System, Term, Theorem,
+};
 use itertools::Itertools;
 
 pub use self::expr::{Expr, Sort, Symbol, all, any, at_least, closure, exists, forall};
@@ -47,14 +49,22 @@ impl Builder {
     /// An empty model. Reports call it by `name`.
     #[track_caller]
     pub fn new(name: impl Into<String>) -> Self {
-        Self { name: name.into(), system: System::new(Span::caller()), conditions: Vec::new(), names: Vec::new(), errors: Vec::new() }
+        Self {
+            name: name.into(),
+            system: System::new(Span::caller()),
+            conditions: Vec::new(),
+            names: Vec::new(),
+            errors: Vec::new(),
+        }
     }
 
     /// Takes a name, which must be one that a file could have, so that the model can be written as one.
     #[track_caller]
     fn claim(&mut self, name: &str) {
         if !induct_lang::is_plain_name(name) || ["int", "nat", "bool"].contains(&name) {
-            let message = format!("`{name}` is not a name: use a small letter, then letters, digits and `_`, and no reserved word");
+            let message = format!(
+                "`{name}` is not a name: use a small letter, then letters, digits and `_`, and no reserved word"
+            );
             self.errors.push(Diagnostic::error(&Span::caller(), message));
         } else if self.names.iter().any(|taken| taken == name) {
             self.errors.push(Diagnostic::error(&Span::caller(), format!("`{name}` is declared twice")));
@@ -65,11 +75,14 @@ impl Builder {
     /// Records the mistake in `term`, if it has one.
     #[track_caller]
     fn checked(&mut self, term: Term) -> Term {
-        let is_foreign = |symbol: &&induct_logic::Symbol| symbol.kind() != SymbolKind::Local && !self.system.symbols.contains(symbol);
+        let is_foreign = |symbol: &&induct_logic::Symbol| {
+            symbol.kind() != SymbolKind::Local && !self.system.symbols.contains(symbol)
+        };
         if let Some(error) = term.error() {
             self.errors.push(Diagnostic::error(&Span::at(error.location), &error.message));
         } else if let Some(symbol) = term.symbols().iter().find(is_foreign) {
-            self.errors.push(Diagnostic::error(&Span::caller(), format!("`{}` belongs to another model", symbol.name())));
+            self.errors
+                .push(Diagnostic::error(&Span::caller(), format!("`{}` belongs to another model", symbol.name())));
         }
         term
     }
@@ -109,7 +122,8 @@ impl Builder {
     #[track_caller]
     fn add_symbol(&mut self, name: &str, kind: SymbolKind, domain: &[&Sort], sort: &induct_logic::Sort) -> Symbol {
         self.claim(name);
-        let symbol = induct_logic::Symbol::new(name, kind, domain.iter().map(|sort| sort.0.clone()).collect(), sort.clone());
+        let symbol =
+            induct_logic::Symbol::new(name, kind, domain.iter().map(|sort| sort.0.clone()).collect(), sort.clone());
         self.system.symbols.push(symbol.clone());
         self.system.places.insert(name.to_owned(), Span::caller());
         Symbol(symbol)
@@ -141,10 +155,16 @@ impl Builder {
 
     /// A symbol that abbreviates `body`, in whichever state it is read.
     #[track_caller]
-    pub fn definition<const N: usize>(&mut self, name: &str, domain: [&Sort; N], body: impl FnOnce([&Expr; N]) -> Expr) -> Symbol {
+    pub fn definition<const N: usize>(
+        &mut self,
+        name: &str,
+        domain: [&Sort; N],
+        body: impl FnOnce([&Expr; N]) -> Expr,
+    ) -> Symbol {
         let (params, body) = expr::bind(domain, body);
         let body = self.checked(body);
-        let kind = if body.mentions(induct_logic::Symbol::is_mutable) { SymbolKind::Mutable } else { SymbolKind::Rigid };
+        let kind =
+            if body.mentions(induct_logic::Symbol::is_mutable) { SymbolKind::Mutable } else { SymbolKind::Rigid };
         let symbol = self.add_symbol(name, kind, &domain, body.sort());
         self.system.hidden.insert(symbol.0.clone());
         self.system.definitions.push(Definition { symbol: symbol.0.clone(), params, body });
@@ -188,7 +208,12 @@ impl Builder {
 
     /// An action that the environment may take with any arguments. `body` states its guards and updates, in order.
     #[track_caller]
-    pub fn action<const N: usize>(&mut self, name: &str, params: [(&str, &Sort); N], body: impl FnOnce(&mut Step, [&Expr; N])) {
+    pub fn action<const N: usize>(
+        &mut self,
+        name: &str,
+        params: [(&str, &Sort); N],
+        body: impl FnOnce(&mut Step, [&Expr; N]),
+    ) {
         self.claim(name);
         let mut executor = Executor::new(name, Span::caller(), &self.system.symbols, &self.system.definitions);
         let params = params.map(|(name, sort)| executor.param(name, sort.0.clone()));
@@ -224,7 +249,9 @@ impl Builder {
     #[track_caller]
     pub fn theorem(&mut self, name: &str, formula: impl Into<Expr>, using: &[&str]) {
         let (fact, uses) = (self.fact(name, formula.into()), using.iter().map(|name| (*name).to_owned()).collect());
-        self.system.theorems.push(Theorem { property: Property { ambient: false, uses, ..Property::new(fact) }, states: 1 });
+        self.system
+            .theorems
+            .push(Theorem { property: Property { ambient: false, uses, ..Property::new(fact) }, states: 1 });
     }
 
     /// The model, or every mistake that was made in building it.
@@ -234,6 +261,10 @@ impl Builder {
         init.constrain(&Term::and(self.conditions).shifted(1), |symbol| self.system.definition(symbol).is_some());
         self.system.init = init;
         let errors = if self.errors.is_empty() { self.system.validate() } else { self.errors };
-        if errors.is_empty() { Ok(Model::of(self.name, Spec::of(Dialect::Mypyvy, self.system))) } else { Err(Error::of(errors.into_iter().unique_by(ToString::to_string))) }
+        if errors.is_empty() {
+            Ok(Model::of(self.name, Spec::of(Dialect::Mypyvy, self.system)))
+        } else {
+            Err(Error::of(errors.into_iter().unique_by(ToString::to_string)))
+        }
     }
 }

@@ -52,7 +52,10 @@ impl Step<'_> {
             read_args.push(self.read(arg));
         }
         if !symbol.0.is_mutable() || self.builder.system.definition(&symbol.0).is_some() {
-            self.builder.errors.push(Diagnostic::error(&Span::caller(), format!("`{}` is rigid or defined, so it cannot be set", symbol.0.name())));
+            self.builder.errors.push(Diagnostic::error(
+                &Span::caller(),
+                format!("`{}` is rigid or defined, so it cannot be set", symbol.0.name()),
+            ));
         }
         match value {
             _ if self.builder.errors.len() > known => {}
@@ -76,14 +79,20 @@ impl Step<'_> {
     /// Changes a symbol at every tuple of arguments at once.
     #[track_caller]
     pub fn update<const N: usize>(&mut self, symbol: &Symbol, value: impl FnOnce([&Expr; N]) -> Expr) {
-        let sorts: [Sort; N] = std::array::from_fn(|index| symbol.0.domain().get(index).cloned().map_or_else(Sort::bool, Sort));
+        let sorts: [Sort; N] =
+            std::array::from_fn(|index| symbol.0.domain().get(index).cloned().map_or_else(Sort::bool, Sort));
         let (vars, value) = expr::bind(sorts.each_ref(), value);
         self.assign(symbol, vars.iter().map(Term::var).collect_vec(), Some(value.of_sort(symbol.0.sort())));
     }
 
     /// Runs `then` if `condition` holds, and `otherwise` if not.
     #[track_caller]
-    pub fn branch(&mut self, condition: impl Into<Expr>, then: impl FnOnce(&mut Self), otherwise: impl FnOnce(&mut Self)) {
+    pub fn branch(
+        &mut self,
+        condition: impl Into<Expr>,
+        then: impl FnOnce(&mut Self),
+        otherwise: impl FnOnce(&mut Self),
+    ) {
         let condition = self.read(condition.into().0.closed());
         let before = self.executor.when(condition);
         then(self);

@@ -43,8 +43,17 @@ pub struct Fifo {
 impl Builder {
     /// Adds a theory, and returns its symbols with the given suffixes.
     #[track_caller]
-    fn include<const N: usize>(&mut self, theory: &str, name: &str, sorts: &[&Sort], suffixes: [&str; N]) -> [Symbol; N] {
-        let (span, mut text) = (Span::caller(), sorts.iter().filter_map(|sort| induct_lang::sort_declaration(&sort.0)).unique().join("\n"));
+    fn include<const N: usize>(
+        &mut self,
+        theory: &str,
+        name: &str,
+        sorts: &[&Sort],
+        suffixes: [&str; N],
+    ) -> [Symbol; N] {
+        let (span, mut text) = (
+            Span::caller(),
+            sorts.iter().filter_map(|sort| induct_lang::sort_declaration(&sort.0)).unique().join("\n"),
+        );
         text += &format!("\ninclude {theory}({name}, {})", sorts.iter().map(|sort| &sort.0).join(", "));
         match induct_lang::load(&Source::new("<theory>", text), Language::Mypyvy, &LoadOptions::default()) {
             Ok(spec) => {
@@ -61,14 +70,18 @@ impl Builder {
                         self.system.add_invariant(here(&invariant.property.fact), false);
                     }
                     let conditions = system.init.definitions.iter().map(|definition| definition.equation());
-                    self.conditions.extend(conditions.map(|condition| condition.map_symbols(&mut |symbol| symbol.at(0))));
+                    self.conditions
+                        .extend(conditions.map(|condition| condition.map_symbols(&mut |symbol| symbol.at(0))));
                 }
             }
             Err(_) => self.errors.push(Diagnostic::error(&span, format!("`{name}` is not a name for this theory"))),
         }
         suffixes.map(|suffix| {
-            let found = self.system.symbols.iter().find(|symbol| symbol.name().strip_prefix(name) == Some(suffix)).cloned();
-            Symbol(found.unwrap_or_else(|| induct_logic::Symbol::new(name, SymbolKind::Rigid, Vec::new(), induct_logic::Sort::BOOL)))
+            let found =
+                self.system.symbols.iter().find(|symbol| symbol.name().strip_prefix(name) == Some(suffix)).cloned();
+            Symbol(found.unwrap_or_else(|| {
+                induct_logic::Symbol::new(name, SymbolKind::Rigid, Vec::new(), induct_logic::Sort::BOOL)
+            }))
         })
     }
 
