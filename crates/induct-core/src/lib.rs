@@ -10,6 +10,8 @@ mod counterexample;
 mod extensions;
 pub mod finite;
 mod fragment;
+
+mod induction;
 mod obligation;
 mod options;
 mod prepare;

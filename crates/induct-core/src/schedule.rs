@@ -13,7 +13,7 @@ use itertools::Itertools;
 
 use crate::smt::{Instantiation, Solver};
 use crate::stop::GRACE;
-use crate::strategy::{Attack, Attempt, Strategy};
+use crate::strategy::{Attack, Attempt, Memory, Strategy};
 use crate::{Answer, Cancel, Options, Query, Stop};
 
 const FIRST_LOOK: Duration = Duration::from_millis(60);
@@ -28,7 +28,7 @@ struct Task {
     /// The strategies that may still help, each with the number of turns that it has had. Empty until the first look.
     strategies: Vec<(Strategy, u32)>,
     running: usize,
-    searched: usize,
+    memory: Memory,
     failure: String,
 }
 
@@ -154,7 +154,7 @@ impl Run {
             seed,
             turn,
             stop,
-            searched: board.tasks[index].searched,
+            memory: board.tasks[index].memory,
         }
     }
 
@@ -214,7 +214,8 @@ impl Run {
         self.settle(index, attempt);
         let mut board = self.board();
         let task = &mut board.tasks[index];
-        (task.running, task.searched) = (task.running - 1, task.searched.max(attack.searched));
+        task.running -= 1;
+task.memory.merge(attack.memory);
         task.strategies.retain(|(other, _)| !(has_failed && *other == strategy));
         // The search for small counterexamples alone could go on for ever, and past a few rounds it rarely finds one.
         let is_hopeless = task.strategies.iter().all(|(other, rounds)| *other == Strategy::Small && *rounds > 3);

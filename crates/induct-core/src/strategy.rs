@@ -1,13 +1,9 @@
 //! The ways to attack one query. None wins on all, so the scheduler takes turns among them.
 
-use std::time::Duration;
 
-use induct_logic::{Skolemizer, Term};
-use itertools::Itertools;
 
-use crate::extensions::{Abstraction, Case};
 use crate::finite::{Bounds, Grounder, Halt};
-use crate::prepare::Problem;
+use crate::prepare::{Inlining, Prepared, Problem};
 use crate::refute::{self, MAX_EXTRA_ELEMENTS};
 use crate::smt::{Instantiation, Outcome, Solver};
 use crate::{Counterexample, Options, Query, Stop};
@@ -16,7 +12,8 @@ use crate::{Counterexample, Options, Query, Stop};
 pub(crate) enum Strategy {
     /// Z3 on the whole problem.
     Whole(Instantiation),
-    /// Z3 on the query as it is posed, with nothing substituted.
+    
+/// Z3 on the query as it is posed, with nothing substituted.
     Plain,
     /// Z3 on a first-order abstraction, trying each induction.
     Induction,
@@ -45,8 +42,23 @@ pub(crate) struct Attack<'a> {
     pub turn: Stop,
     /// The end of all work on the query. Once a model is found, showing it may take longer than the turn.
     pub stop: Stop,
+    pub memory: Memory,
+}
+
+/// What earlier turns have established.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Memory {
     /// No counterexample has fewer extra elements than this.
     pub searched: usize,
+    /// So many of the goal's first cases hold.
+    pub cases_proved: usize,
+}
+
+impl Memory {
+    pub fn merge(&mut self, other: Memory) {
+        self.searched = self.searched.max(other.searched);
+        self.cases_proved = self.cases_proved.max(other.cases_proved);
+    }
 }
 
 impl Strategy {
@@ -68,9 +80,11 @@ impl Attack<'_> {
         match strategy {
             Strategy::Whole(instantiation) => self.whole(&self.query.problem(), instantiation),
             Strategy::Plain => {
-                self.whole(&self.query.context.unprepared().problem(self.query, false), Instantiation::Both)
+                let prepared = Prepared::new(&self.query.context, Inlining::Nothing);
+self.whole(&prepared.problem(self.query, false), Instantiation::Both)
             }
-            Strategy::Induction => self.induction(),
+            
+Strategy::Induction => self.induction(),
             Strategy::Scoped => self.scoped(),
             Strategy::Small => self.small(MAX_EXTRA_ELEMENTS, &self.turn.clone()),
         }
@@ -91,12 +105,8 @@ impl Attack<'_> {
 
     fn whole(&self, problem: &Problem, instantiation: Instantiation) -> Attempt {
         let mut solver = self.solver(instantiation);
-        let mut skolemizer = Skolemizer::new("s");
-        let sk = std::env::var("SK").is_ok();
-        for formula in problem.hypotheses().cloned().chain([problem.goal.negated()]) {
-            solver.assert(&if sk { skolemizer.skolemize(&formula) } else { formula });
-        }
-        let outcome = solver.check(&self.turn);
+        problem.hypotheses().chain([&problem.goal.negated()]).for_each(|formula| solver.assert(formula));
+let outcome = solver.check(&self.turn);
         self.conclude(&mut solver, outcome)
     }
 
@@ -113,24 +123,24 @@ impl Attack<'_> {
         }
     }
 
-    fn small(&mut self, most: usize, turn: &Stop) -> Attempt {
-        if self.searched > most {
+    pub fn small(&mut self, most: usize, turn: &Stop) -> Attempt {
+        if self.memory.searched > most {
             return Attempt::Unfinished;
         }
-        match refute::by_search(self.query, &self.options, self.searched..=most, turn) {
+        match refute::by_search(self.query, &self.options, self.memory.searched..=most, turn) {
             // It may have been cut short while it was being thinned, and that has a budget of its own.
             Ok(found) if !found.minimal && !self.options.minimise.is_zero() => {
                 let again = refute::by_search(
                     self.query,
                     &self.options,
-                    self.searched..=most,
+                    self.memory.searched..=most,
                     &self.stop.within(self.options.minimise),
                 );
                 Attempt::Invalid(again.unwrap_or(found))
             }
             Ok(found) => Attempt::Invalid(found),
             Err(Some(next)) => {
-                self.searched = next;
+                self.memory.searched = next;
                 Attempt::Unfinished
             }
             Err(None) => Attempt::Failed(String::new()),
@@ -156,63 +166,5 @@ impl Attack<'_> {
             Err(Halt::Stopped) => Attempt::Unfinished,
             Err(_) => Attempt::Failed(String::new()),
         }
-    }
-
-    fn induction(&mut self) -> Attempt {
-        const QUICK_LOOK: Duration = Duration::from_millis(100);
-        const LIKELY_EXTRA_ELEMENTS: usize = 3;
-        let (problem, system) = (self.query.problem(), &self.query.context.system);
-        let symbols = problem.formulas().flat_map(Term::symbols).unique();
-        let constants = symbols
-            .filter(|symbol| symbol.domain().is_empty() && system.symbols.contains(&symbol.at(0)))
-            .map(|symbol| symbol.of(&[]))
-            .collect_vec();
-        // Most goals need no closure at all, and leaving it out keeps the solver from drowning in its lemmas.
-        let first_order = problem
-            .hypotheses()
-            .filter(|hypothesis| !crate::prepare::is_beyond_first_order(hypothesis))
-            .cloned()
-            .collect_vec();
-        let all = problem.hypotheses().cloned().collect_vec();
-        'cases: for case in Case::all(&problem.goal) {
-            let variants = case.variants(system, &constants);
-            let lean = (first_order.len() < all.len()).then_some(&first_order);
-            let tries = lean
-                .into_iter()
-                .chain([&all])
-                .flat_map(|hypotheses| variants.iter().map(move |goal| (hypotheses, goal)));
-            let (mut is_unfinished, share) = (false, self.turn.remaining() / 3);
-            for (index, (hypotheses, goal)) in tries.enumerate() {
-                let mut solver = self.solver(Instantiation::Both);
-                let constraints = hypotheses.iter().chain(&case.premises).cloned().chain([goal.negated()]);
-                Abstraction::of(constraints, &self.options.scope).iter().for_each(|formula| solver.assert(formula));
-                match solver.check(&self.stop.within(share)) {
-                    Outcome::Unsat => continue 'cases,
-                    Outcome::Sat if hypotheses.len() == all.len() && goal == &variants[0] => {
-                        let options =
-                            Options { minimise: self.options.minimise.min(QUICK_LOOK), ..self.options.clone() };
-                        if refute::from_model(self.query, &options, &mut solver, false, &self.stop).is_some() {
-                            return refute::from_model(self.query, &self.options, &mut solver, false, &self.stop)
-                                .map_or(Attempt::Unfinished, Attempt::Invalid);
-                        }
-                    }
-                    Outcome::Stopped => is_unfinished = true,
-                    Outcome::Sat | Outcome::GaveUp(_) => {}
-                }
-                if index == 0
-                    && let found @ Attempt::Invalid(_) =
-                        self.small(LIKELY_EXTRA_ELEMENTS, &self.stop.within(QUICK_LOOK))
-                {
-                    return found;
-                }
-            }
-            let advice = "declare the sort finite, prove a lemma first, or check with `--scope`";
-            return if is_unfinished {
-                Attempt::Unfinished
-            } else {
-                Attempt::Failed(format!("no induction proves this, and no real counterexample was found; {advice}"))
-            };
-        }
-        Attempt::Valid(None)
     }
 }

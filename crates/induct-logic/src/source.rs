@@ -28,7 +28,12 @@ impl Source {
         &self.name
     }
 
-    /// The whole text.
+    /// Whether it is a library that is built in. Those are named as in `<order.ivy>`.
+pub fn is_built_in(&self) -> bool {
+    self.name().starts_with('<') && self.name().ends_with(".ivy>")
+}
+
+/// The whole text.
     pub fn text(&self) -> &str {
         &self.text
     }

@@ -136,13 +136,8 @@ impl Solver {
 
     fn start(&mut self) -> Option<z3::Solver> {
         // A solver for a named logic is made in a fraction of the time, and once pushed it is Z3's plain SMT core.
-        let logic = std::env::var("LOGIC").unwrap_or("UFLIA".into());
-        let inner = if logic == "tactic" {
-            z3::Tactic::new("smt").solver()
-        } else {
-            z3::Solver::new_for_logic(logic.as_str())?
-        };
-        let mut params = Params::new();
+        let inner = z3::Solver::new_for_logic("UFLIA")?;
+let mut params = Params::new();
         params.set_u32("random_seed", self.seed);
         params.set_u32("max_memory", MAX_MEGABYTES);
         params.set_bool("ctrl_c", false);
