@@ -36,7 +36,17 @@ pub enum Command {
         #[command(flatten)]
         common: Common,
     },
-    /// Write each obligation as a standalone SMT-LIB file
+    /// Find the invariants that the proof lacks, or an execution that breaks a property
+Infer {
+    /// An .ivy or .pyv file
+    file: PathBuf,
+    /// After a proof, write the input here, followed by the new invariants
+    #[arg(long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    common: Common,
+},
+/// Write each obligation as a standalone SMT-LIB file
     Export {
         /// An .ivy or .pyv file
         file: PathBuf,
@@ -105,7 +115,7 @@ pub struct Common {
 
 #[derive(clap::Args)]
 pub struct Solving {
-    /// The time for each whole file [default: 60]
+    /// The time for each whole file [default: 60, and 600 for `infer`]
     #[arg(long, value_name = "SECS", value_parser = seconds)]
     pub timeout: Option<Duration>,
     /// The number of threads [default: all cores]

@@ -1,6 +1,7 @@
 //! What each subcommand does.
 
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use clap::CommandFactory;
 use induct::{Model, Options, Report, Verdict};
@@ -22,7 +23,8 @@ pub fn run(command: Command) -> u8 {
         Command::Trace { file, common } => {
             Ok(report_on(&file, &common, &common.options(), &mut console, Model::traces).verdict)
         }
-        Command::Export { file, smt2, loading } => export(&file, &smt2, &loading, &mut console),
+        Command::Infer { file, output, common } => infer(&file, output.as_deref(), &common, &mut console),
+Command::Export { file, smt2, loading } => export(&file, &smt2, &loading, &mut console),
         Command::Merge { reports, json } => merge(&reports, json, &mut console),
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -78,6 +80,23 @@ fn check(args: &Check, console: &mut Console) -> Result<Verdict, String> {
             return Ok(verdict);
         }
     }
+}
+
+fn infer(file: &Path, output: Option<&Path>, common: &Common, console: &mut Console) -> Result<Verdict, String> {
+    let options = common.options().timeout(common.solving.timeout.unwrap_or(Duration::from_secs(600)));
+    let (before, mut result) = (Snapshot::of([file.to_owned()]), None);
+    let report = report_on(file, common, &options, console, |model, options| {
+        let report = model.infer(options);
+        result = report.inferred.as_ref().filter(|_| report.verdict == Verdict::Proved).map(|found| model.source_with(found));
+        report
+    });
+    if let Some((output, bytes)) = output.zip(result) {
+        if files::is_same(file, output) && before != Snapshot::of([file.to_owned()]) {
+            return Err(format!("{} has changed meanwhile, so it is not overwritten", file.display()));
+        }
+        files::write(output, &bytes.map_err(|error| error.to_string())?)?;
+    }
+    Ok(report.verdict)
 }
 
 fn export(file: &Path, directory: &Path, loading: &Loading, console: &mut Console) -> Result<Verdict, String> {

@@ -40,6 +40,13 @@ pub struct Context {
     pub(crate) prepared: OnceLock<Prepared>,
 }
 
+impl Context {
+    /// For each action that the step with this number may take, the formula that says that it does.
+    pub fn choices(&self, step: usize) -> impl Iterator<Item = &Term> {
+        self.steps.get(step).into_iter().flatten().map(|choice| &choice.taken)
+    }
+}
+
 /// The question whether a goal follows.
 #[derive(Clone)]
 pub struct Query {

@@ -24,7 +24,7 @@ use induct_logic::{Diagnostic, Source, Span, System, with_large_stack};
 pub use notation::{conjecture_text, formula_text};
 pub use render::render;
 pub use snippet::parse_formula;
-pub use text::{Encoding, read, replace_file};
+pub use text::{Encoding, appended, line_end, read, replace_file};
 pub use write::{is_plain_name, sort_declaration, write};
 
 /// The result of one step of a front end.
@@ -132,12 +132,7 @@ fn in_source_order(mut errors: Vec<Diagnostic>) -> Vec<Diagnostic> {
 
 /// An error for a name that is not declared, with the closest of `known` if one is close.
 fn unknown_name<'k>(what: &str, name: &str, span: &Span, known: impl IntoIterator<Item = &'k str>) -> Diagnostic {
-    let error = Diagnostic::error(span, format!("unknown {what} `{name}`"));
-    let distances = known.into_iter().map(|candidate| (strsim::osa_distance(name, candidate), candidate));
-    match distances.min().filter(|(distance, _)| *distance <= name.len().div_ceil(3)) {
-        Some((_, closest)) => error.help(format!("did you mean `{closest}`?")),
-        None => error,
-    }
+    Diagnostic::error(span, format!("unknown {what} `{name}`")).suggesting(name, known)
 }
 
 /// Makes the names of claims unique within a system, since obligations are named after them.

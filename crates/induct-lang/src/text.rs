@@ -69,6 +69,22 @@ impl Encoding {
     }
 }
 
+/// The line end that a text uses.
+pub fn line_end(text: &str) -> &'static str {
+    match text.find(['\r', '\n']).map(|at| &text[at..]) {
+        Some(rest) if rest.starts_with("\r\n") => "\r\n",
+        Some(rest) if rest.starts_with('\r') => "\r",
+        _ => "\n",
+    }
+}
+
+/// `text` as it is, and then each of `lines`, with the text's own line ends.
+pub fn appended(text: &str, lines: &[String]) -> String {
+    let end = line_end(text);
+    let gap = if lines.is_empty() || text.ends_with(['\r', '\n']) { "" } else { end };
+    lines.iter().fold(format!("{text}{gap}"), |text, line| text + line + end)
+}
+
 /// Reads a text file.
 pub fn read(path: &Path) -> Checked<(Arc<Source>, Encoding)> {
     let name = path.display().to_string();

@@ -57,7 +57,10 @@ impl Model {
     /// Proves every obligation, or shows why not.
     pub fn check_with(&self, options: &Options) -> Report {
         self.reporting(options, |report, stop| {
-            let all = self.spec.systems.iter().flat_map(induct_core::obligations).collect_vec();
+            if let Some(automaton) = &self.automaton {
+    return crate::threshold::check(automaton, options, report, stop);
+}
+let all = self.spec.systems.iter().flat_map(induct_core::obligations).collect_vec();
             if all.is_empty() && self.spec.left_out.is_empty() {
                 report.warn("there is nothing to prove: no invariant, assertion or theorem is checked");
             }
@@ -114,7 +117,8 @@ impl Model {
     /// Answers the model's `sat` and `unsat` trace queries. One that comes out as declared is proved.
     pub fn traces(&self, options: &Options) -> Report {
         self.reporting(options, |report, stop| {
-            let all = self.spec.systems.iter().flat_map(induct_core::trace_obligations).collect_vec();
+            self.is_relational()?;
+let all = self.spec.systems.iter().flat_map(induct_core::trace_obligations).collect_vec();
             if all.is_empty() {
                 report.warn("there is nothing to prove: the file has no trace queries");
             }

@@ -31,19 +31,21 @@
 pub mod build;
 mod check;
 mod error;
+mod infer;
 mod merge;
 mod model;
 mod observed;
 mod options;
 mod report;
 mod text;
+mod threshold;
 
 pub use error::Error;
 pub use induct_core::{Cancel, Counterexample, Interpretation, Kind, PathEntry, Progress, Sequence, State, Step};
 pub use model::{Language, Loader, Model, Obligation, load, parse};
 pub use observed::Observed;
 pub use options::Options;
-pub use report::{Message, Note, Outcome, Part, Report, Severity, Verdict};
+pub use report::{Diagram, Message, Note, Outcome, Part, Report, Severity, Transition, Verdict};
 
 /// The version of the Z3 library in use.
 pub fn z3_version() -> String {

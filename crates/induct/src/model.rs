@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use induct_lang::{LoadOptions, Spec};
+use induct_lang::{Dialect, Encoding, LoadOptions, Spec};
 use induct_logic::{Source, System};
 
 use crate::{Error, Kind};
@@ -17,6 +17,8 @@ pub enum Language {
     Ivy,
     /// `.pyv`, in either of mypyvy's dialects.
     Mypyvy,
+/// `.ta`: ByMC's threshold automata, and their process-level form.
+Threshold,
 }
 
 impl Language {
@@ -24,6 +26,7 @@ impl Language {
         match self {
             Language::Ivy => Some(induct_lang::Language::Ivy),
             Language::Mypyvy => Some(induct_lang::Language::Mypyvy),
+Language::Threshold => None,
         }
     }
 
@@ -31,6 +34,7 @@ impl Language {
         match path.extension().and_then(|extension| extension.to_str()).map(str::to_ascii_lowercase).as_deref() {
             Some("ivy") => Ok(Language::Ivy),
             Some("pyv") => Ok(Language::Mypyvy),
+Some("ta") => Ok(Language::Threshold),
             _ => Err(Error::plain(format!("{}: the extension must be .ivy, .pyv or .ta", path.display()))),
         }
     }
@@ -76,19 +80,23 @@ impl Loader {
 
     /// Reads a file, in the language that its extension names.
     pub fn load(&self, path: impl AsRef<Path>) -> Result<Model, Error> {
-        let source = induct_lang::read(path.as_ref()).map_err(Error::one)?.0;
-        self.read(&source, Language::of_path(path.as_ref())?)
+        let (source, encoding) = induct_lang::read(path.as_ref()).map_err(Error::one)?;
+self.read(&source, encoding, Language::of_path(path.as_ref())?)
     }
 
     /// Reads a model from text.
     pub fn parse(&self, language: Language, text: &str) -> Result<Model, Error> {
-        self.read(&Source::new("<text>", text), language)
+        self.read(&Source::new("<text>", text), Encoding::Utf8 { mark: false }, language)
     }
 
-    fn read(&self, source: &Arc<Source>, language: Language) -> Result<Model, Error> {
-        let language = language.relational().ok_or_else(|| Error::plain("no"))?;
+    pub(crate) fn read(&self, source: &Arc<Source>, encoding: Encoding, language: Language) -> Result<Model, Error> {
+let origin = Some(Origin { source: source.clone(), encoding, language, loader: self.clone() });
+        let Some(language) = language.relational() else {
+    let automaton = Some(Arc::new(induct_threshold::parse(source).map_err(Error::of)?));
+    return Ok(Model { origin, automaton, ..Model::of(source.name().to_owned(), Spec::empty(Dialect::Mypyvy)) });
+};
         let spec = induct_lang::load(source, language, &self.0).map_err(Error::of)?;
-        Ok(Model::of(source.name().to_owned(), spec))
+        Ok(Model { origin, ..Model::of(source.name().to_owned(), spec) })
     }
 }
 
@@ -97,6 +105,18 @@ impl Loader {
 pub struct Model {
     pub(crate) name: String,
     pub(crate) spec: Spec,
+pub(crate) origin: Option<Origin>,
+/// A threshold automaton stands in place of the spec's systems.
+pub(crate) automaton: Option<Arc<induct_threshold::Automaton>>,
+}
+
+/// The text that a model was read from, and how.
+#[derive(Clone)]
+pub(crate) struct Origin {
+    pub source: Arc<Source>,
+    pub encoding: Encoding,
+    pub language: Language,
+    pub loader: Loader,
 }
 
 impl fmt::Debug for Model {
@@ -107,7 +127,7 @@ impl fmt::Debug for Model {
 
 impl Model {
     pub(crate) fn of(name: String, spec: Spec) -> Self {
-        Self { name, spec }
+        Self { name, spec, origin: None, automaton: None }
     }
 
     /// The file that it came from.
@@ -131,7 +151,13 @@ impl Model {
         induct_lang::write(self.only_system()?, language).map_err(Error::one)
     }
 
-    pub(crate) fn only_system(&self) -> Result<&Arc<System>, Error> {
+    pub(crate) fn is_relational(&self) -> Result<(), Error> {
+    let refusal = || Error::plain("a threshold automaton can only be checked; this needs an .ivy or .pyv model");
+    if self.automaton.is_some() { Err(refusal()) } else { Ok(()) }
+}
+
+pub(crate) fn only_system(&self) -> Result<&Arc<System>, Error> {
+    self.is_relational()?;
         self.spec.only_system().map_err(Error::one)
     }
 }

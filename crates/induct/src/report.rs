@@ -71,6 +71,33 @@ pub struct Report {
     /// The invariants that inference found, as declarations in the file's language.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub inferred: Option<Vec<String>>,
+/// For a threshold automaton, its shape.
+#[serde(default, skip_serializing_if = "Option::is_none")]
+pub automaton: Option<Diagram>,
+}
+
+/// The shape of a threshold automaton.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Diagram {
+    /// The names of the locations.
+    pub locations: Vec<String>,
+    /// The rules.
+    pub rules: Vec<Transition>,
+}
+
+/// A rule of a threshold automaton.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Transition {
+    /// The name by which the steps of a run call it.
+    pub name: String,
+    /// The location that it leaves.
+    pub from: String,
+    /// The location that it enters.
+    pub to: String,
+    /// Its guard, as it is written.
+    pub guard: String,
 }
 
 /// Which obligations a report covers.
@@ -240,9 +267,7 @@ impl Report {
             obligations,
             trusted,
             left_out,
-            unneeded,
-            inferred,
-        }
+            unneeded, inferred, automaton: None, }
     }
 
     /// The report on a file that could not be loaded.

@@ -20,6 +20,7 @@
 //! # Ok::<(), induct::Error>(())
 //! ```
 
+mod automaton;
 mod expr;
 mod step;
 mod theories;
@@ -30,6 +31,7 @@ use induct_logic::{
 };
 use itertools::Itertools;
 
+pub use self::automaton::Automaton;
 pub use self::expr::{Expr, Sort, Symbol, all, any, at_least, closure, exists, forall};
 pub use self::step::Step;
 pub use self::theories::{Fifo, PartialFunction, Ring};

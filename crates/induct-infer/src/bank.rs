@@ -1,0 +1,185 @@
+//! States that every conjecture must allow, stored so that hundreds are tested at a stroke.
+
+use std::ops::{BitAnd, BitOr, Not};
+
+use rustc_hash::FxHashSet;
+
+use crate::cube::{Assignment, BOUND, Binder, Cube, Literal, Witness};
+use crate::vocabulary::{Shape, State, Vocabulary};
+
+const WORDS: usize = 4;
+/// With this the bank stays within a few hundred megabytes.
+const MAX_STORED_TRUTHS: usize = 200_000_000;
+
+/// One bit for each state of a block.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Lanes([u64; WORDS]);
+
+impl Lanes {
+    pub fn any(self) -> bool {
+        self != Self::default()
+    }
+
+    /// Just the first state among them.
+    pub fn first(self) -> Self {
+        let word = self.0.iter().position(|word| *word != 0);
+        Self(std::array::from_fn(|index| if word == Some(index) { self.0[index] & self.0[index].wrapping_neg() } else { 0 }))
+    }
+}
+
+impl BitAnd for Lanes {
+    type Output = Self;
+    fn bitand(self, other: Self) -> Self {
+        Self(std::array::from_fn(|index| self.0[index] & other.0[index]))
+    }
+}
+
+impl BitOr for Lanes {
+    type Output = Self;
+    fn bitor(self, other: Self) -> Self {
+        Self(std::array::from_fn(|index| self.0[index] | other.0[index]))
+    }
+}
+
+impl Not for Lanes {
+    type Output = Self;
+    fn not(self) -> Self {
+        Self(self.0.map(|word| !word))
+    }
+}
+
+/// States of one size.
+#[derive(Clone)]
+pub(crate) struct Block {
+    pub shape: Shape,
+    pub present: Lanes,
+    count: usize,
+    atoms: Vec<Lanes>,
+}
+
+/// Some states of a block that have a pattern, and where.
+pub(crate) struct Match<'b> {
+    pub block: &'b Block,
+    pub lanes: Lanes,
+    pub assignment: Assignment,
+}
+
+/// The order in which a cube's slots are filled, each with the literals that can then be tested.
+struct Plan<'c> {
+    slots: Vec<(u8, usize)>,
+    tests: Vec<Vec<&'c Literal>>,
+    lacking: Option<&'c Witness>,
+}
+
+impl Block {
+    fn empty(vocabulary: &Vocabulary, sizes: &[usize]) -> Self {
+        let shape = vocabulary.shape(sizes);
+        Self { atoms: vec![Lanes::default(); shape.atoms], shape, present: Lanes::default(), count: 0 }
+    }
+
+    pub fn of(vocabulary: &Vocabulary, state: &State) -> Self {
+        let mut block = Self::empty(vocabulary, &state.sizes);
+        block.push(state);
+        block
+    }
+
+    fn push(&mut self, state: &State) {
+        let (word, bit) = (self.count / 64, self.count % 64);
+        self.atoms.iter_mut().zip(&state.truths).for_each(|(atom, truth)| atom.0[word] |= u64::from(*truth) << bit);
+        self.present.0[word] |= 1 << bit;
+        self.count += 1;
+    }
+
+    pub fn literal(&self, literal: &Literal, assignment: &Assignment) -> Lanes {
+        let args = literal.args.iter().map(|slot| usize::from(assignment[usize::from(*slot)]));
+        let truth = self.atoms[self.shape.atom(literal.predicate, args)];
+        if literal.sign { truth } else { !truth }
+    }
+
+    fn witness(&self, witness: &Witness, assignment: &mut Assignment) -> Lanes {
+        let (sorts, is_group) = (witness.binder.sorts(), matches!(witness.binder, Binder::Group(..)));
+        let mut found = Lanes::default();
+        for outer in 0..self.shape.sizes[sorts[0]] {
+            let mut so_far = if is_group { !Lanes::default() } else { Lanes::default() };
+            for inner in 0..sorts.get(1).map_or(1, |sort| self.shape.sizes[*sort]) {
+                (assignment[usize::from(BOUND[0])], assignment[usize::from(BOUND[1])]) = (outer as u8, inner as u8);
+                let truths = witness.literals.iter().map(|literal| self.literal(literal, assignment));
+                so_far = match is_group {
+                    true => so_far & truths.fold(Lanes::default(), Lanes::bitor),
+                    false => so_far | truths.fold(!Lanes::default(), Lanes::bitand),
+                };
+            }
+            found = found | so_far;
+        }
+        found
+    }
+
+    fn search(&self, plan: &Plan, depth: usize, mut lanes: Lanes, assignment: &mut Assignment) -> Option<Lanes> {
+        for literal in &plan.tests[depth] {
+            lanes = Some(lanes & self.literal(literal, assignment)).filter(|lanes| lanes.any())?;
+        }
+        let Some(&(slot, sort)) = plan.slots.get(depth) else {
+            let lacking = plan.lacking.map_or(lanes, |witness| lanes & !self.witness(witness, assignment));
+            return lacking.any().then_some(lacking);
+        };
+        (0..self.shape.sizes[sort]).find_map(|element| {
+            assignment[usize::from(slot)] = element as u8;
+            self.search(plan, depth + 1, lanes, assignment)
+        })
+    }
+
+    fn find(&self, plan: &Plan) -> Option<Match<'_>> {
+        let mut assignment = [0; 64];
+        self.search(plan, 0, self.present, &mut assignment).map(|lanes| Match { block: self, lanes, assignment })
+    }
+
+    pub fn has(&self, cube: &Cube) -> bool {
+        self.find(&Plan::of(cube)).is_some()
+    }
+}
+
+impl<'c> Plan<'c> {
+    fn of(cube: &'c Cube) -> Self {
+        let slots: Vec<_> = cube.slots().into_iter().map(|slot| (slot, cube.sorts[usize::from(slot)])).collect();
+        let mut tests = vec![Vec::new(); slots.len() + 1];
+        for literal in &cube.literals {
+            tests[slots.iter().rposition(|(slot, _)| literal.args.contains(slot)).map_or(0, |last| last + 1)].push(literal);
+        }
+        Self { slots, tests, lacking: cube.lacking.as_ref() }
+    }
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Bank {
+    /// Large states first: they have the most patterns.
+    blocks: Vec<Block>,
+    digests: FxHashSet<u64>,
+    stored: usize,
+}
+
+impl Bank {
+    pub fn len(&self) -> usize {
+        self.digests.len()
+    }
+
+    pub fn add(&mut self, vocabulary: &Vocabulary, state: &State) {
+        let digest = std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, state);
+        if self.stored > MAX_STORED_TRUTHS * 8 || !self.digests.insert(digest) {
+            return;
+        }
+        let has_room = |block: &Block| block.shape.sizes == state.sizes && block.count < 64 * WORDS;
+        let position = self.blocks.iter().position(has_room).unwrap_or_else(|| {
+            let block = Block::empty(vocabulary, &state.sizes);
+            let position = self.blocks.partition_point(|other| other.shape.atoms >= block.shape.atoms);
+            self.stored += block.shape.atoms * 64 * WORDS;
+            self.blocks.insert(position, block);
+            position
+        });
+        self.blocks[position].push(state);
+    }
+
+    pub fn find(&self, cube: &Cube) -> Option<Match<'_>> {
+        let plan = Plan::of(cube);
+        self.blocks.iter().find_map(|block| block.find(&plan))
+    }
+}

@@ -1,0 +1,95 @@
+//! Induction over all structures with few elements, with conjectures that come and go.
+
+use induct_core::finite::{Bounds, Grounder, Halt, Lit};
+use induct_core::{Context, Scope, Stop};
+use induct_logic::{Symbol, SymbolKind, Term};
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use crate::instance::NUMBERS;
+use crate::judge::{Cti, Problem};
+
+/// Constants of each sort that are made first, so that symmetry is broken on them.
+const EARLY_WITNESSES: usize = 3;
+
+pub(crate) struct BoundedInduction<'p> {
+    problem: &'p Problem,
+    initial: Grounder,
+    step: Grounder,
+    switches: FxHashMap<usize, Lit>,
+}
+
+fn witness(sort: &induct_logic::Sort, index: usize) -> Symbol {
+    Symbol::new(format!("failing#{sort}#{index}"), SymbolKind::Rigid, Vec::new(), sort.clone())
+}
+
+/// The literal that says that `formula` fails in the next state, at constants that the solver picks.
+fn failure(grounder: &mut Grounder, formula: &Term) -> Result<Lit, Halt> {
+    let (vars, body) = formula.strip_forall();
+    let earlier = |index: usize| vars[..index].iter().filter(|var| var.sort() == vars[index].sort()).count();
+    let constants = (0..vars.len()).map(|index| witness(vars[index].sort(), earlier(index)).of(&[])).collect_vec();
+    Ok(!grounder.formula(&body.instantiate(vars, &constants).shifted(1))?)
+}
+
+impl<'p> BoundedInduction<'p> {
+    /// For the structures with up to `extra` elements beyond one of each sort.
+    pub fn new(problem: &'p Problem, extra: usize, stop: &Stop) -> Result<Self, Halt> {
+        let ground = |context: &Context| {
+            let bounds = Bounds { sizes: Scope::new(), others: Some(extra + 1), extra: Some(extra), exact: false, numbers: NUMBERS.to_vec() };
+            let mut grounder = Grounder::new(&context.definitions, bounds, stop, None);
+            for (sort, index) in problem.vocabulary.sorts.iter().cartesian_product(0..EARLY_WITNESSES) {
+                grounder.row(&witness(sort, index), &[])?;
+            }
+            context.hypotheses.iter().try_for_each(|hypothesis| grounder.assert(&hypothesis.formula))?;
+            let optional = grounder.optional_elements();
+            let too_many = grounder.circuit.at_least(&optional, extra + 1)[extra];
+            grounder.circuit.require([!too_many]);
+            Ok(grounder)
+        };
+        Ok(Self { problem, initial: ground(&problem.initial)?, step: ground(&problem.step)?, switches: FxHashMap::default() })
+    }
+
+    /// Either the numbers of those `assumed` that the induction of `formula` needs, or a counterexample.
+    pub fn check<'t>(
+        &mut self,
+        formula: &Term,
+        assumed: impl Iterator<Item = (usize, &'t Term)>,
+        stop: &Stop,
+    ) -> Result<Result<Vec<usize>, Cti>, Halt> {
+        let Problem { vocabulary, initial, step, .. } = self.problem;
+        let fails = failure(&mut self.initial, formula)?;
+        if self.initial.circuit.solve(&[fails], stop).ok_or(Halt::Stopped)? {
+            let state = vocabulary.read(&self.initial.structure(), &initial.definitions, 1);
+            return Ok(Err(Cti { before: None, after: Some(state.ok_or(Halt::TooLarge)?) }));
+        }
+        let mut switches = Vec::new();
+        for (number, hypothesis) in assumed {
+            if !self.switches.contains_key(&number) {
+                let switch = self.step.circuit.fresh();
+                self.step.assert_if(switch, hypothesis)?;
+                self.switches.insert(number, switch);
+            }
+            switches.push((number, self.switches[&number]));
+        }
+        let fails = failure(&mut self.step, formula)?;
+        let assumptions = [fails].into_iter().chain(switches.iter().map(|(_, switch)| *switch)).collect_vec();
+        if !self.step.circuit.solve(&assumptions, stop).ok_or(Halt::Stopped)? {
+            let needed = switches.iter().filter(|(_, switch)| self.step.circuit.is_in_core(*switch));
+            return Ok(Ok(needed.map(|(number, _)| *number).collect()));
+        }
+        let model = self.step.structure();
+        let read = |time| vocabulary.read(&model, &step.definitions, time).ok_or(Halt::TooLarge);
+        Ok(Err(Cti { before: Some(read(0)?), after: Some(read(1)?) }))
+    }
+
+    /// Frees the solver of a conjecture that will not be assumed again.
+    pub fn retire(&mut self, number: usize) {
+        if let Some(switch) = self.switches.remove(&number) {
+            self.step.circuit.require([!switch]);
+        }
+    }
+
+    pub fn size(&self) -> usize {
+        self.step.circuit.size
+    }
+}

@@ -1,0 +1,207 @@
+//! Property-directed search over diagrams, after Karbyshev, Bjørner, Itzhaky, Rinetzky and Shoham (CAV 2015).
+//!
+//! It runs on one instance at a time, with universal lemmas, so each excludes all states that are alike. When the lemmas
+//! are inductive there, the checker either accepts them or names a larger instance.
+
+use std::time::Duration;
+
+use induct_core::finite::{Halt, Lit};
+use induct_core::{Stop, Unrolling};
+use induct_logic::Term;
+use itertools::Itertools;
+
+use crate::cube::Cube;
+use crate::instance::{Exclusion, Induction, Instance};
+use crate::judge::{Finding, Judgement, Problem};
+use crate::vocabulary::{Sizes, State};
+
+const MAX_ATOMS: usize = 3_000;
+const CHECKER_TIME: Duration = Duration::from_secs(10);
+
+struct Lemma {
+    cube: Cube,
+    formula: Term,
+    /// It holds after up to so many steps.
+    level: usize,
+    switch: Lit,
+}
+
+/// The search on one instance.
+struct Frames<'p> {
+    problem: &'p Problem,
+    initial: Instance,
+    step: Instance,
+    /// A step from an initial state, which is then at time 1.
+    first_step: Instance,
+    lemmas: Vec<Lemma>,
+    depth: usize,
+}
+
+pub(crate) struct Pdr<'p> {
+    problem: &'p Problem,
+    /// The end of all work, which outlasts each turn.
+    end: Stop,
+    sizes: Sizes,
+    frames: Option<Frames<'p>>,
+    /// What was inductive on a smaller instance.
+    earlier: Vec<Cube>,
+    pub is_stuck: bool,
+}
+
+impl<'p> Frames<'p> {
+    fn new(problem: &'p Problem, sizes: &[usize], stop: &Stop) -> Result<Self, Halt> {
+        if problem.vocabulary.shape(sizes).atoms > MAX_ATOMS || sizes.iter().sum::<usize>() > crate::cube::MAX_VARS {
+            return Err(Halt::TooLarge);
+        }
+        let mut first_step = Unrolling::from_init(&problem.system);
+        first_step.step_any(false);
+        let instance = |context| Instance::new(&problem.vocabulary, sizes, context, None, stop);
+        let mut step = instance(&problem.step)?;
+        problem.goals.iter().try_for_each(|goal| step.grounder.assert(goal))?;
+        let (initial, first_step) = (instance(&problem.initial)?, instance(&first_step.finish())?);
+        Ok(Self { problem, initial, step, first_step, lemmas: Vec::new(), depth: 1 })
+    }
+
+    /// Induction relative to what is known to hold before step number `level`.
+    fn induction<'s>(&'s mut self, level: usize, stop: &'s Stop) -> Induction<'s> {
+        let given = self.lemmas.iter().filter(|lemma| level > 1 && lemma.level + 1 >= level).map(|lemma| lemma.switch).collect();
+        let step = if level == 1 { &mut self.first_step } else { &mut self.step };
+        Induction { vocabulary: &self.problem.vocabulary, initial: &mut self.initial, step, given, stop }
+    }
+
+    fn add(&mut self, cube: Cube, level: usize) -> Result<(), Halt> {
+        let formula = cube.conjecture(&self.problem.vocabulary);
+        match self.lemmas.iter_mut().find(|lemma| lemma.formula == formula) {
+            Some(known) => known.level = known.level.max(level),
+            None => self.lemmas.push(Lemma { switch: self.step.switch(&formula)?, cube, formula, level }),
+        }
+        Ok(())
+    }
+
+    /// Takes up those of `cubes` that hold for one step. Pushing will show how far they go.
+    fn adopt(&mut self, cubes: &[Cube], stop: &Stop) -> Result<(), Halt> {
+        for cube in cubes {
+            let formula = cube.conjecture(&self.problem.vocabulary);
+            if self.lemmas.iter().all(|lemma| lemma.formula != formula) && self.induction(1, stop).confirms(&formula)? {
+                self.add(cube.clone(), 1)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Excludes a state up to the present depth. Returns false if it is reachable.
+    fn block(&mut self, state: State, stop: &Stop) -> Result<bool, Halt> {
+        let (vocabulary, mut pending) = (&self.problem.vocabulary, vec![(state, self.depth)]);
+        while let Some((state, level)) = pending.last() {
+            let ((diagram, at), level) = (Cube::diagram(vocabulary, state), *level);
+            if level == 0 || self.initial.refute(&diagram.literals, &at, &[], stop)?.is_none() {
+                return Ok(false);
+            }
+            let mut induction = self.induction(level, stop);
+            match induction.shrink(vocabulary, &diagram, &at)? {
+                Some(cube) => {
+                    let (formula, mut level) = (cube.conjecture(vocabulary), level);
+                    while level < self.depth && self.induction(level + 1, stop).confirms(&formula)? {
+                        level += 1;
+                    }
+                    self.add(cube, level)?;
+                    pending.pop();
+                }
+                None => pending.push((induction.step.first_state(), level - 1)),
+            }
+        }
+        Ok(true)
+    }
+
+    /// Runs until the lemmas of some level are inductive, and returns them; or until a goal is seen to fail.
+    fn run(&mut self, earlier: &[Cube], stop: &Stop) -> Result<Option<Vec<Cube>>, Halt> {
+        let goal = Term::and(self.problem.goals.iter().cloned());
+        if self.initial.can_break(&goal, &[], stop)? || self.first_step.can_break(&goal, &[], stop)? {
+            return Ok(None);
+        }
+        self.adopt(earlier, stop)?;
+        loop {
+            loop {
+                let Induction { step, given, .. } = self.induction(self.depth + 1, stop);
+                if !step.can_break(&goal, &given, stop)? {
+                    break;
+                }
+                let state = step.first_state();
+                if !self.block(state, stop)? {
+                    return Ok(None);
+                }
+            }
+            let from = |lemmas: &[Lemma], level: usize| lemmas.iter().filter(|it| it.level >= level).map(|it| it.cube.clone()).collect();
+            let offered = self.problem.exchange(1, if self.depth > 3 { from(&self.lemmas, self.depth) } else { Vec::new() });
+            self.adopt(&offered, stop)?;
+            for level in 1..=self.depth {
+                for index in self.lemmas.iter().positions(|lemma| lemma.level == level).collect_vec() {
+                    let formula = self.lemmas[index].formula.clone();
+                    let Induction { step, given, .. } = self.induction(level + 1, stop);
+                    self.lemmas[index].level += usize::from(!step.can_break(&formula, &given, stop)?);
+                }
+                if self.lemmas.iter().all(|lemma| lemma.level != level) {
+                    return self.needed(level, &goal, stop).map(Some);
+                }
+            }
+            self.depth += 1;
+        }
+    }
+
+    /// Of the lemmas above `level`, which are inductive, those that the goal's induction leads to.
+    fn needed(&mut self, level: usize, goal: &Term, stop: &Stop) -> Result<Vec<Cube>, Halt> {
+        let inductive = self.lemmas.iter().filter(|lemma| lemma.level > level).sorted_by_key(|lemma| lemma.formula.size()).collect_vec();
+        let (mut needed, mut pending) = (Vec::<&Lemma>::new(), vec![goal]);
+        while let Some(formula) = pending.pop() {
+            let given = needed.iter().chain(&inductive).map(|lemma| lemma.switch).collect_vec();
+            self.step.can_break(formula, &given, stop)?;
+            for lemma in inductive.iter().filter(|lemma| self.step.grounder.circuit.is_in_core(lemma.switch)) {
+                if needed.iter().all(|known| known.switch != lemma.switch) {
+                    needed.push(lemma);
+                    pending.push(&lemma.formula);
+                }
+            }
+        }
+        Ok(needed.into_iter().map(|lemma| lemma.cube.clone()).collect())
+    }
+}
+
+impl<'p> Pdr<'p> {
+    pub fn new(problem: &'p Problem, end: &Stop) -> Self {
+        let sizes = vec![2; problem.vocabulary.sorts.len()];
+        Self { problem, end: end.clone(), sizes, frames: None, earlier: Vec::new(), is_stuck: false }
+    }
+
+    /// Goes on from where the last turn ended.
+    pub fn run(&mut self, turn: &Stop) -> Finding {
+        self.search(turn).unwrap_or_else(|halt| {
+            self.is_stuck |= halt != Halt::Stopped;
+            Finding::Nothing
+        })
+    }
+
+    fn search(&mut self, turn: &Stop) -> Result<Finding, Halt> {
+        loop {
+            let frames = self.frames.take().map_or_else(|| Frames::new(self.problem, &self.sizes, &self.end), Ok)?;
+            let frames = self.frames.insert(frames);
+            let Some(cubes) = frames.run(&self.earlier, turn)? else {
+                self.is_stuck = true;
+                return Ok(Finding::Bug(frames.depth + 1));
+            };
+            let lemmas = cubes.iter().map(|cube| cube.conjecture(&self.problem.vocabulary)).collect_vec();
+            log::debug!("{} lemmas are inductive at sizes {:?}", lemmas.len(), self.sizes);
+            let larger = match self.problem.judge(&lemmas, &self.end.within(CHECKER_TIME)) {
+                Judgement::Proved => return Ok(Finding::Proof(lemmas)),
+                Judgement::Refuted(cti) => cti.before.or(cti.after).map(|state| state.sizes),
+                Judgement::Unknown => None,
+            };
+            let joined = larger.iter().flatten().zip(&self.sizes).map(|(one, other)| *one.max(other)).collect_vec();
+            let has_grown = !joined.is_empty() && joined != self.sizes;
+            self.sizes = if has_grown { joined } else { self.sizes.iter().map(|size| size + 1).collect() };
+            (self.frames, self.earlier) = (None, cubes);
+            if turn.is_due() || self.sizes.is_empty() {
+                return Err(if self.sizes.is_empty() { Halt::Unbounded } else { Halt::Stopped });
+            }
+        }
+    }
+}

@@ -1,0 +1,145 @@
+//! Reachable states of small instances, by random walks.
+
+use fastrand::Rng;
+use induct_core::Stop;
+use induct_core::finite::{Halt, Lit};
+use induct_logic::{Structure, Value, tuples};
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::instance::Instance;
+use crate::judge::Problem;
+use crate::vocabulary::{Sizes, State};
+
+const MAX_WALK: usize = 40;
+const MAX_SAMPLED_ATOMS: usize = 4_000;
+/// Sampling an instance ends when so many steps in a row bring nothing new.
+const PATIENCE: usize = 60;
+
+/// The value of each symbol at each tuple.
+type Cells = Vec<Value>;
+/// For each cell, its possible values with their conditions.
+type Rows = Vec<Vec<(Value, Lit)>>;
+
+struct Walker {
+    initial: Instance,
+    step: Instance,
+    initial_rows: Rows,
+    before: Rows,
+    after: Rows,
+    actions: Vec<Lit>,
+    breaks_goal: [Lit; 2],
+    /// The states met so far, each with the number of steps that led there.
+    met: Vec<(Cells, usize)>,
+    seen: FxHashSet<Cells>,
+}
+
+pub(crate) struct Sampler<'p> {
+    problem: &'p Problem,
+    /// None for an instance that cannot be grounded.
+    walkers: FxHashMap<Sizes, Option<Walker>>,
+    random: Rng,
+    /// The fewest steps after which a goal has been seen to fail.
+    pub broken_after: Option<usize>,
+}
+
+fn rows(problem: &Problem, sizes: &[usize], instance: &mut Instance, time: u32) -> Result<Rows, Halt> {
+    let sized = Structure { sizes: problem.vocabulary.sorts.iter().cloned().zip(sizes.iter().copied()).collect(), ..Structure::default() };
+    let mut rows = Vec::new();
+    for symbol in problem.system.symbols.iter().filter(|symbol| problem.system.definition(symbol).is_none()) {
+        let domains = symbol.domain().iter().map(|sort| sized.values(sort).map(Iterator::collect));
+        for args in tuples(domains.collect::<Option<_>>().ok_or(Halt::Unbounded)?) {
+            rows.push(instance.grounder.row(&symbol.at(time), &args)?.to_vec());
+        }
+    }
+    Ok(rows)
+}
+
+fn cells(instance: &Instance, rows: &Rows) -> Cells {
+    let chosen = |row: &Vec<(Value, Lit)>| row.iter().find(|(_, lit)| instance.grounder.circuit.value(*lit)).map_or(0, |it| it.0);
+    rows.iter().map(chosen).collect()
+}
+
+impl Walker {
+    fn new(problem: &Problem, sizes: &[usize], seed: u32, stop: &Stop) -> Result<Self, Halt> {
+        if problem.vocabulary.shape(sizes).atoms > MAX_SAMPLED_ATOMS {
+            return Err(Halt::TooLarge);
+        }
+        let instance = |context| Instance::new(&problem.vocabulary, sizes, context, Some(seed), stop);
+        let (mut initial, mut step) = (instance(&problem.initial)?, instance(&problem.step)?);
+        let initial_rows = rows(problem, sizes, &mut initial, 1)?;
+        let (before, after) = (rows(problem, sizes, &mut step, 0)?, rows(problem, sizes, &mut step, 1)?);
+        let actions = problem.step.choices(0).map(|taken| step.grounder.formula(taken)).try_collect()?;
+        let goal = induct_logic::Term::and(problem.goals.iter().cloned()).shifted(1);
+        let breaks_goal = [!initial.grounder.formula(&goal)?, !step.grounder.formula(&goal)?];
+        let circuit = &mut step.grounder.circuit;
+        let same = |(before, after): (&Vec<(Value, Lit)>, &Vec<(Value, Lit)>)| {
+            let pairs = before.iter().filter_map(|(value, was)| Some([*was, after.iter().find(|it| it.0 == *value)?.1]));
+            let ways = pairs.map(|pair| circuit.and(pair)).collect_vec();
+            !circuit.or(ways)
+        };
+        let changes = before.iter().zip(&after).map(same).collect_vec();
+        circuit.require(changes);
+        Ok(Self { initial, step, initial_rows, before, after, actions, breaks_goal, met: Vec::new(), seen: FxHashSet::default() })
+    }
+
+    /// Takes one of the actions, trying them in order.
+    fn advance(&mut self, from: &Cells, order: &[usize], stop: &Stop) -> Option<Cells> {
+        let held = self.before.iter().zip(from).map(|(row, value)| Some(row.iter().find(|it| it.0 == *value)?.1));
+        let mut assumptions: Vec<Lit> = held.collect::<Option<_>>()?;
+        for action in order {
+            assumptions.push(self.actions[*action]);
+            if self.step.solve(&assumptions, stop).ok()? {
+                return Some(cells(&self.step, &self.after));
+            }
+            assumptions.pop();
+        }
+        None
+    }
+}
+
+impl<'p> Sampler<'p> {
+    pub fn new(problem: &'p Problem, seed: u32) -> Self {
+        Self { problem, walkers: FxHashMap::default(), random: Rng::with_seed(seed.into()), broken_after: None }
+    }
+
+    pub fn knows(&self, sizes: &[usize]) -> bool {
+        self.walkers.contains_key(sizes)
+    }
+
+    /// Takes about so many steps in an instance, and returns the new states.
+    pub fn sample(&mut self, sizes: &[usize], steps: usize, stop: &Stop) -> Vec<State> {
+        let (random, problem) = (&mut self.random, self.problem);
+        let walker = self.walkers.entry(sizes.to_vec()).or_insert_with(|| Walker::new(problem, sizes, random.u32(..1000), stop).ok());
+        let (Some(walker), mut states) = (walker, Vec::new()) else { return Vec::new() };
+        let (mut taken, mut stale) = (0, 0);
+        while taken < steps && stale < PATIENCE && !stop.is_due() {
+            let is_fresh = walker.met.is_empty() || random.bool();
+            let (mut here, mut depth) = match is_fresh {
+                true if walker.initial.solve(&[], stop) != Ok(true) => break,
+                true => (cells(&walker.initial, &walker.initial_rows), 0),
+                false => walker.met[random.usize(..walker.met.len())].clone(),
+            };
+            // Each walk has its favourite actions, so that some walks get far without the noise of the others.
+            let weights = walker.actions.iter().map(|_| 0.02 + random.f64().powi(2)).collect_vec();
+            for _ in 0..MAX_WALK {
+                (taken, stale) = (taken + 1, stale + 1);
+                if !walker.seen.contains(&here) {
+                    let (instance, broken) = if depth == 0 { (&walker.initial, 0) } else { (&walker.step, 1) };
+                    if instance.grounder.circuit.value(walker.breaks_goal[broken]) {
+                        self.broken_after = Some(self.broken_after.map_or(depth, |known| known.min(depth)));
+                    }
+                    states.push(instance.last_state());
+                    walker.seen.insert(here.clone());
+                    walker.met.push((here.clone(), depth));
+                    stale = 0;
+                }
+                let delays = weights.iter().map(|weight| -random.f64().ln() / weight).collect_vec();
+                let order = (0..weights.len()).sorted_by(|one, other| delays[*one].total_cmp(&delays[*other])).collect_vec();
+                let Some(next) = walker.advance(&here, &order, stop) else { break };
+                (here, depth) = (next, depth + 1);
+            }
+        }
+        states
+    }
+}

@@ -1,0 +1,180 @@
+//! The existential formulas that are false of a state, any one of which a conjecture may end in.
+
+use fixedbitset::FixedBitSet;
+use induct_logic::{SortGraph, tuples};
+use itertools::Itertools;
+use smallvec::SmallVec;
+
+use crate::bank::{Block, Lanes};
+use crate::cube::{Assignment, BOUND, Binder, Cube, Literal, Witness};
+use crate::vocabulary::{Role, Vocabulary};
+
+const MAX_WITNESSES: usize = 60_000;
+const MAX_LITERALS: usize = 400;
+/// A literal's truth at all values of the bound variables fits in one word.
+const MAX_SIZE: usize = 8;
+
+/// Which sorts a "for all" may lead to a "there exists" of, without closing a new cycle.
+pub(crate) struct Strata(Vec<Vec<bool>>);
+
+impl Strata {
+    pub fn of(vocabulary: &Vocabulary, graph: &SortGraph<()>) -> Self {
+        let count = vocabulary.sorts.len();
+        let mut leads = vec![vec![false; count]; count];
+        for (from, to) in graph.pairs().filter_map(|(from, to)| vocabulary.position(from).zip(vocabulary.position(to))) {
+            leads[from][to] = true;
+        }
+        for (via, from, to) in itertools::iproduct!(0..count, 0..count, 0..count) {
+            leads[from][to] |= leads[from][via] && leads[via][to];
+        }
+        Self((0..count).map(|from| (0..count).map(|to| leads[from][to] || (from != to && !leads[to][from])).collect()).collect())
+    }
+
+    pub fn any(vocabulary: &Vocabulary) -> Self {
+        Self(vec![vec![true; vocabulary.sorts.len()]; vocabulary.sorts.len()])
+    }
+}
+
+/// The literals that can stand under one binder.
+struct Family {
+    binder: Binder,
+    literals: Vec<Literal>,
+}
+
+struct Member {
+    family: usize,
+    literals: SmallVec<[u16; 3]>,
+}
+
+/// Shortest first.
+#[derive(Default)]
+pub(crate) struct Witnesses {
+    families: Vec<Family>,
+    members: Vec<Member>,
+}
+
+/// The truth of a family's literals in one state: a byte for each value of the first variable, and in it a bit for each
+/// value of the second.
+struct Masks {
+    literals: Vec<u64>,
+    rows: Option<(usize, u8)>,
+}
+
+impl Masks {
+    fn holds(&self, members: &[u16]) -> bool {
+        let masks = members.iter().map(|literal| self.literals[usize::from(*literal)]);
+        match self.rows {
+            Some((rows, full)) => masks.fold(0, |any, mask| any | mask).to_le_bytes()[..rows].contains(&full),
+            None => masks.fold(!0, |all, mask| all & mask) != 0,
+        }
+    }
+}
+
+impl Family {
+    fn new(binder: Binder, vocabulary: &Vocabulary, diagram: &Cube, strata: &Strata) -> Self {
+        let bound = binder.sorts();
+        let slots = |sort: usize| {
+            let free = diagram.sorts.iter().positions(|it| *it == sort && strata.0[sort][bound[0]]).map(|slot| slot as u8);
+            free.chain(bound.iter().positions(|it| *it == sort).map(|position| BOUND[position])).collect_vec()
+        };
+        let mut literals = Vec::new();
+        for (index, predicate) in vocabulary.predicates.iter().enumerate().filter(|(_, it)| it.role != Role::Defined) {
+            for args in tuples(predicate.sorts.iter().map(|sort| slots(*sort)).collect()).take(10 * MAX_LITERALS) {
+                let [first, second] = BOUND.map(|slot| args.contains(&slot));
+                let signs: &[bool] = match (binder, predicate.role) {
+                    (Binder::One(_), Role::Equality) if first && args[0] < args[1] => &[false],
+                    (_, Role::Equality) => &[],
+                    (Binder::One(_), _) if first => &[true, false],
+                    (Binder::Two(..), _) if first && second => &[true],
+                    (Binder::Group(..), _) if first && second && args.len() == 2 && !predicate.is_mutable => &[false],
+                    (Binder::Group(..), _) if second && !first => &[true, false],
+                    _ => &[],
+                };
+                literals.extend(signs.iter().map(|sign| Literal { predicate: index, args: args[..].into(), sign: *sign }));
+            }
+        }
+        literals.truncate(MAX_LITERALS);
+        Self { binder, literals }
+    }
+
+    fn masks(&self, block: &Block, lane: Lanes, mut assignment: Assignment) -> Masks {
+        let sorts = self.binder.sorts();
+        let [rows, columns] = [0, 1].map(|at| sorts.get(at).map_or(1, |sort| block.shape.sizes[*sort].min(MAX_SIZE)));
+        let mut literals = vec![0; self.literals.len()];
+        for (row, column) in (0..rows).cartesian_product(0..columns) {
+            (assignment[usize::from(BOUND[0])], assignment[usize::from(BOUND[1])]) = (row as u8, column as u8);
+            for (mask, literal) in literals.iter_mut().zip(&self.literals) {
+                *mask |= u64::from((block.literal(literal, &assignment) & lane).any()) << (8 * row + column);
+            }
+        }
+        Masks { literals, rows: matches!(self.binder, Binder::Group(..)).then_some((rows, ((1u16 << columns) - 1) as u8)) }
+    }
+
+    /// The combinations of `length` literals that are false. A conjunction with a false part says nothing new.
+    fn false_members<'s>(&'s self, masks: &'s Masks, length: usize) -> Box<dyn Iterator<Item = Vec<u16>> + 's> {
+        let all = 0..self.literals.len() as u16;
+        match self.binder {
+            Binder::Two(..) if length > 1 => Box::new(std::iter::empty()),
+            Binder::Group(..) if length == 1 => Box::new(std::iter::empty()),
+            Binder::Group(..) => {
+                let (guards, others): (Vec<u16>, Vec<u16>) =
+                    all.partition(|literal| self.literals[usize::from(*literal)].args.contains(&BOUND[0]));
+                let members = guards.into_iter().cartesian_product(others.into_iter().combinations(length - 1));
+                Box::new(members.map(|(guard, rest)| [vec![guard], rest].concat()).filter(|member| !masks.holds(member)))
+            }
+            _ => {
+                let useful = all.filter(move |literal| length == 1 || masks.holds(&[*literal]));
+                let is_least = |member: &[u16]| member.len() < 3 || member.iter().tuple_combinations().all(|(a, b)| masks.holds(&[*a, *b]));
+                Box::new(useful.combinations(length).filter(move |member| !masks.holds(member) && is_least(member)))
+            }
+        }
+    }
+}
+
+impl Witnesses {
+    /// Those of cost up to `budget` that are false of the one state in `block`, whose diagram is given.
+    pub fn false_in(
+        vocabulary: &Vocabulary,
+        block: &Block,
+        (diagram, identity): (&Cube, &Assignment),
+        strata: &Strata,
+        budget: usize,
+    ) -> Self {
+        let sorts = 0..vocabulary.sorts.len();
+        let guards = vocabulary.predicates.iter().filter(|it| it.role == Role::Relation && !it.is_mutable);
+        let pairs = guards.filter_map(|guard| guard.sorts.iter().copied().collect_tuple()).filter(|(one, other)| one != other);
+        let groups = pairs.flat_map(|(one, other)| [Binder::Group(one, other), Binder::Group(other, one)]).unique();
+        let twos = sorts.clone().combinations_with_replacement(2).map(|pair| Binder::Two(pair[0], pair[1]));
+        let binders = sorts.map(Binder::One).chain(groups).chain(twos).filter(|_| budget > 0);
+        let families = binders.map(|binder| Family::new(binder, vocabulary, diagram, strata)).collect_vec();
+        let masks = families.iter().map(|family| family.masks(block, block.present, *identity)).collect_vec();
+        let mut members = Vec::new();
+        for (length, family) in (1..=3).filter(|length| 2 * length < budget).cartesian_product(0..families.len()) {
+            let found = families[family].false_members(&masks[family], length).take(MAX_WITNESSES - members.len());
+            members.extend(found.map(|literals| Member { family, literals: literals.into() }));
+        }
+        Self { families, members }
+    }
+
+    pub fn len(&self) -> usize {
+        self.members.len()
+    }
+
+    pub fn cost(&self, index: usize) -> usize {
+        1 + 2 * self.members[index].literals.len()
+    }
+
+    pub fn get(&self, index: usize) -> Witness {
+        let (member, family) = (&self.members[index], &self.families[self.members[index].family]);
+        let literals = member.literals.iter().map(|literal| family.literals[usize::from(*literal)].clone());
+        Witness { binder: family.binder, literals: literals.collect() }
+    }
+
+    /// Which are true of one state, at the given elements.
+    pub fn true_in(&self, block: &Block, lane: Lanes, assignment: &Assignment) -> FixedBitSet {
+        let masks = self.families.iter().map(|family| family.masks(block, lane, *assignment)).collect_vec();
+        let mut truths = FixedBitSet::with_capacity(self.len());
+        truths.extend(self.members.iter().positions(|member| masks[member.family].holds(&member.literals)));
+        truths
+    }
+}

@@ -1,0 +1,108 @@
+//! From "there may be a violation" to the least parameters that have one, and a run.
+
+use std::time::Duration;
+
+use induct_core::Counterexample;
+use induct_logic::{Term, Value};
+use itertools::Itertools;
+
+use crate::accelerate::{Schedule, Sweeps};
+use crate::encode::{Arithmetic, Decided, equal, number};
+use crate::formula::Formula;
+use crate::simulate::{Configuration, Simulator};
+use crate::tableau::Tableau;
+use crate::{Automaton, explicit};
+
+const MAX_STARTS: usize = 400;
+/// After so many tuples with the same first parameter, the others may be unbounded, so the search moves on.
+const MAX_WITH_SAME_FIRST: usize = 60;
+const TIME_PER_INSTANCE: Duration = Duration::from_secs(5);
+
+/// Goes through the parameters that the solver cannot rule out, least first.
+pub(crate) struct Concretiser<'a> {
+    automaton: &'a Automaton,
+    violation: &'a Formula,
+    tableau: Option<&'a Tableau<'a>>,
+    arithmetic: Arithmetic,
+    accelerated: Option<(&'a Schedule<'a>, Sweeps)>,
+    tried: Vec<Vec<Value>>,
+    /// Whether all that have been tried are certainly free of violations.
+    is_exhaustive: bool,
+}
+
+pub(crate) enum Progress {
+    Violated(Box<Counterexample>),
+    /// No parameters are left that could have a violation.
+    Holds,
+    Open,
+}
+
+impl<'a> Concretiser<'a> {
+    pub fn new(
+        automaton: &'a Automaton,
+        (violation, tableau): (&'a Formula, Option<&'a Tableau<'a>>),
+        schedule: Option<&'a Schedule<'a>>,
+        mut arithmetic: Arithmetic,
+    ) -> Self {
+        let accelerated = schedule.map(|schedule| (schedule, schedule.assert(&mut arithmetic)));
+        Self { automaton, violation, tableau, arithmetic, accelerated, tried: Vec::new(), is_exhaustive: true }
+    }
+
+    /// Tries up to so many more tuples of parameters.
+    pub fn advance(&mut self, tuples: usize) -> Decided<Progress> {
+        let names = self.arithmetic.start.parameters.clone();
+        for _ in 0..tuples {
+            let Some(parameters) = self.arithmetic.least(&Term::bool(true), &names)? else {
+                return Ok(if self.is_exhaustive { Progress::Holds } else { Progress::Open });
+            };
+            let chosen = equal(&names, &parameters);
+            let simulator = Simulator { automaton: self.automaton, parameters: parameters.clone() };
+            if let Some(counterexample) = self.try_instance(&simulator, &chosen)? {
+                return Ok(Progress::Violated(Box::new(counterexample)));
+            }
+            self.arithmetic.solver.assert(&chosen.negated());
+            if self.tried.iter().filter(|other| other.first() == parameters.first()).count() >= MAX_WITH_SAME_FIRST {
+                self.arithmetic.solver.assert(&equal(&names[..1], &parameters).negated());
+                self.is_exhaustive = false;
+            }
+            self.tried.push(parameters);
+        }
+        Ok(Progress::Open)
+    }
+
+    fn try_instance(&mut self, simulator: &Simulator, chosen: &Term) -> Decided<Option<Counterexample>> {
+        let (violation, is_least) = (self.violation, self.is_exhaustive);
+        if let Some((schedule, sweeps)) = &self.accelerated {
+            let run = schedule.run(sweeps, chosen, &mut self.arithmetic, simulator)?;
+            if let Some(counterexample) = run.and_then(|run| simulator.replay(&run, violation, is_least)) {
+                return Ok(Some(counterexample));
+            }
+        }
+        let (starts, stop) = (self.starts(chosen)?, self.arithmetic.stop.within(TIME_PER_INSTANCE));
+        let found = self.tableau.and_then(|tableau| explicit::search(simulator, &starts, tableau, &stop).ok());
+        self.is_exhaustive &= matches!(found, Some(None));
+        Ok(found.flatten().and_then(|run| simulator.replay(&run, violation, is_least)))
+    }
+
+    /// The initial configurations that the solver cannot rule out, or the smallest of them if they are many.
+    fn starts(&mut self, chosen: &Term) -> Decided<Vec<Configuration>> {
+        const SMALL: Value = 12;
+        let (start, mut found) = (self.arithmetic.start.clone(), Vec::new());
+        let terms = [&start.locations[..], &start.shared].concat();
+        let small = Term::and(terms.iter().map(|term| term.less_eq(&number(SMALL))));
+        let mut others = vec![chosen.clone()];
+        for bound in [small, Term::bool(true)] {
+            while found.len() < MAX_STARTS {
+                let Some(values) = self.arithmetic.solve(&Term::and(others.iter().chain([&bound]).cloned()), &terms)? else { break };
+                others.push(equal(&terms, &values).negated());
+                found.push(values);
+            }
+        }
+        self.is_exhaustive &= found.len() < MAX_STARTS;
+        let split = |values: Vec<Value>| {
+            let (counts, shared) = values.split_at(start.locations.len());
+            Configuration::initial(self.automaton, counts, shared)
+        };
+        Ok(found.into_iter().sorted().map(split).collect())
+    }
+}

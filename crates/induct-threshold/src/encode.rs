@@ -1,0 +1,152 @@
+//! Configurations and formulas as terms of integer arithmetic, and the few ways in which the solver is asked.
+
+use induct_core::Stop;
+use induct_core::smt::{Instantiation, Outcome, Solver};
+use induct_logic::{Arith, Sort, Symbol, SymbolKind, Term, Value};
+use itertools::Itertools;
+
+use crate::Automaton;
+use crate::formula::{Formula, Linear, Var};
+
+/// A result, or why there is none.
+pub(crate) type Decided<T> = Result<T, String>;
+
+pub(crate) fn number(value: Value) -> Term {
+    Term::literal(&Sort::int(), value)
+}
+
+pub(crate) fn sum(terms: impl IntoIterator<Item = (Value, Term)>) -> Term {
+    let scaled = |(factor, term): (Value, Term)| if factor == 1 { term } else { number(factor).arith(Arith::Mul, &term) };
+    let terms = terms.into_iter().filter(|(factor, _)| *factor != 0).map(scaled);
+    terms.tree_reduce(|left, right| left.arith(Arith::Add, &right)).unwrap_or_else(|| number(0))
+}
+
+pub(crate) fn plus(term: &Term, added: Value) -> Term {
+    sum([(1, term.clone()), (added, number(1))])
+}
+
+pub(crate) fn is_positive(term: &Term) -> Term {
+    number(1).less_eq(term)
+}
+
+/// A configuration, with the number of processes in each location.
+#[derive(Clone, Default)]
+pub(crate) struct Frame {
+    pub parameters: Vec<Term>,
+    pub shared: Vec<Term>,
+    pub locations: Vec<Term>,
+    /// The counters of the process in question, before and after it receives.
+    pub received: [Vec<Term>; 2],
+}
+
+impl Frame {
+    pub fn linear(&self, linear: &Linear) -> Term {
+        let term = |var: Var| match var {
+            Var::Parameter(index) => &self.parameters[index],
+            Var::Shared(index) => &self.shared[index],
+            Var::Location(index) => &self.locations[index],
+            Var::Received(index) => &self.received[0][index],
+            Var::ReceivedNext(index) => &self.received[1][index],
+        };
+        sum(linear.coefficients.iter().map(|(var, factor)| (*factor, term(*var).clone())).chain([(linear.constant, number(1))]))
+    }
+
+    pub fn atom(&self, linear: &Linear) -> Term {
+        number(0).less_eq(&self.linear(linear))
+    }
+
+    /// A formula that speaks of no process and no other time.
+    pub fn formula(&self, formula: &Formula) -> Term {
+        connectives(formula, &mut |leaf| match leaf {
+            Formula::Atom(linear) => self.atom(linear),
+            _ => Term::invalid("internal error: not a formula about one configuration"),
+        })
+    }
+}
+
+/// Translates the outermost conjunctions and disjunctions, and leaves the rest to `leaf`.
+pub(crate) fn connectives(formula: &Formula, leaf: &mut dyn FnMut(&Formula) -> Term) -> Term {
+    match formula {
+        Formula::And(parts) => Term::and(parts.iter().map(|part| connectives(part, leaf)).collect_vec()),
+        Formula::Or(parts) => Term::or(parts.iter().map(|part| connectives(part, leaf)).collect_vec()),
+        other => leaf(other),
+    }
+}
+
+/// A solver that knows admissible parameters and an initial configuration.
+pub(crate) struct Arithmetic {
+    pub solver: Solver,
+    pub start: Frame,
+    pub stop: Stop,
+    constants: usize,
+}
+
+impl Arithmetic {
+    pub fn new(automaton: &Automaton, seed: u32, stop: &Stop) -> Self {
+        let solver = Solver::new(Instantiation::Matching, seed);
+        let mut this = Self { solver, start: Frame::default(), stop: stop.clone(), constants: 0 };
+        let [parameters, shared, locations] = [&automaton.parameters, &automaton.shared, &automaton.locations].map(|it| this.naturals(it.len()));
+        this.start = Frame { parameters, shared, locations, ..Frame::default() };
+        automaton.assumptions.iter().chain(&automaton.inits).for_each(|it| this.solver.assert(&this.start.formula(it)));
+        this
+    }
+
+    pub fn fresh(&mut self, sort: Sort) -> Term {
+        self.constants += 1;
+        Symbol::new(format!("c{}", self.constants), SymbolKind::Rigid, Vec::new(), sort).of(&[])
+    }
+
+    pub fn naturals(&mut self, count: usize) -> Vec<Term> {
+        let constants = (0..count).map(|_| self.fresh(Sort::int())).collect_vec();
+        constants.iter().for_each(|constant| self.solver.assert(&number(0).less_eq(constant)));
+        constants
+    }
+
+    /// A name for a formula, by which it can be assumed.
+    pub fn switch(&mut self, formula: &Term) -> Term {
+        let switch = self.fresh(Sort::BOOL);
+        self.solver.assert(&switch.implies(formula));
+        switch
+    }
+
+    pub fn is_possible(&mut self, assumptions: &[Term]) -> Decided<bool> {
+        match self.solver.check_assuming(assumptions, &self.stop) {
+            Outcome::Sat => Ok(true),
+            Outcome::Unsat => Ok(false),
+            Outcome::Stopped => Err(self.stop.reason()),
+            Outcome::GaveUp(reason) => Err(reason),
+        }
+    }
+
+    /// The values of `terms` in some solution with `extra`, if there is one.
+    pub fn solve(&mut self, extra: &Term, terms: &[Term]) -> Decided<Option<Vec<Value>>> {
+        self.solver.push();
+        self.solver.assert(extra);
+        let values = self.is_possible(&[]).and_then(|is_possible| {
+            let read = |solver: &mut Solver| solver.model().and_then(|mut model| terms.iter().map(|term| model.value(term)).collect());
+            is_possible.then(|| read(&mut self.solver).ok_or_else(|| "Z3's model could not be read".to_owned())).transpose()
+        });
+        self.solver.pop();
+        values
+    }
+
+    /// The lexicographically least values of natural `terms` in a solution with `extra`.
+    pub fn least(&mut self, extra: &Term, terms: &[Term]) -> Decided<Option<Vec<Value>>> {
+        let Some(mut best) = self.solve(extra, terms)? else { return Ok(None) };
+        for (index, term) in terms.iter().enumerate() {
+            let (held, mut low) = (Term::and([extra.clone(), equal(&terms[..index], &best)]), 0);
+            while low < best[index] {
+                let middle = (low + best[index]) / 2;
+                match self.solve(&Term::and([held.clone(), term.less_eq(&number(middle))]), terms)? {
+                    Some(better) => best = better,
+                    None => low = middle + 1,
+                }
+            }
+        }
+        Ok(Some(best))
+    }
+}
+
+pub(crate) fn equal(terms: &[Term], values: &[Value]) -> Term {
+    Term::and(terms.iter().zip(values).map(|(term, value)| term.equals(&number(*value))))
+}

@@ -1,0 +1,24 @@
+//! Threshold automata: safety and liveness for every number of processes and faults.
+//!
+//! Two methods prove, and each is used only where its conditions hold. Whatever refutes is a concrete run that the
+//! simulator has replayed. This crate is a part of `induct`, whose API is the stable one.
+
+mod abstraction;
+mod accelerate;
+mod automaton;
+mod check;
+mod concretise;
+mod encode;
+mod explicit;
+mod formula;
+mod intervals;
+mod lasso;
+mod parse;
+mod refine;
+mod simulate;
+mod syntax;
+mod tableau;
+
+pub use automaton::{Automaton, Claim, Rule};
+pub use check::{audit, check};
+pub use parse::{Block, Names, Reader, parse};

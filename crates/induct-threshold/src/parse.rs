@@ -1,0 +1,315 @@
+//! The declarations of `.ta` files.
+
+use std::sync::Arc;
+
+use induct_logic::{Diagnostic, Source, Span, Value, with_large_stack};
+
+use crate::formula::{Formula, Linear, Var};
+use crate::syntax::{Checked, Expr, Kind, Parser, Scope, Token, variable};
+use crate::{Automaton, Claim, Rule};
+
+const MAX_NAMES: usize = 2_000;
+const MAX_RULES: usize = 5_000;
+const MAX_ERRORS: usize = 20;
+
+/// A kind of name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Names {
+    /// Such as the number of processes.
+    Parameters,
+    /// Counters of messages sent.
+    Shared,
+    /// Locations.
+    Locations,
+}
+
+/// A kind of item.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Block {
+    /// `r <= bound`.
+    Receives,
+    /// A formula over the parameters.
+    Assumptions,
+    /// A formula over one configuration.
+    Inits,
+    /// `label: from -> to when (guard) do { updates }`.
+    Rules,
+    /// A temporal formula.
+    Fairness,
+    /// `name: formula` over one configuration.
+    Invariants,
+    /// `name: formula`, which may be temporal.
+    Specifications,
+}
+
+const BLOCKS: [(&str, Block); 7] = [
+    ("assumptions", Block::Assumptions),
+    ("assume", Block::Assumptions),
+    ("inits", Block::Inits),
+    ("rules", Block::Rules),
+    ("fairness", Block::Fairness),
+    ("invariants", Block::Invariants),
+    ("specifications", Block::Specifications),
+];
+
+/// Reads a whole file, and reports as many of its mistakes as it can.
+pub fn parse(source: &Arc<Source>) -> Result<Automaton, Vec<Diagnostic>> {
+    let read = || {
+        let (mut reader, mut errors) = (Reader::default(), Vec::new());
+        let mut parser = Parser::new(source, &mut reader.scope).map_err(|error| vec![error])?;
+        if parser.ahead(0).kind == Kind::End {
+            return Err(vec![Diagnostic::unplaced(format!("{} is empty", source.name()))]);
+        }
+        let whole = file(&mut parser, &mut reader.automaton, &mut errors);
+        errors.extend(whole.err());
+        if errors.is_empty() { Ok(reader.finish()) } else { Err(errors) }
+    };
+    with_large_stack(read).map_err(|error| vec![error])?
+}
+
+/// Makes an automaton piece by piece, for callers that have no file.
+#[derive(Clone, Debug, Default)]
+pub struct Reader {
+    automaton: Automaton,
+    scope: Scope,
+}
+
+impl Reader {
+    fn reading(&mut self, text: &str, place: &Span, read: impl FnOnce(&mut Parser, &mut Automaton) -> Checked<()> + Send) -> Checked<()> {
+        let read = with_large_stack(|| {
+            let mut parser = Parser::new(&Source::new("<formula>", text), &mut self.scope)?;
+            read(&mut parser, &mut self.automaton).and_then(|()| parser.take(Kind::End, "nothing more").map(drop))
+        });
+        read?.map_err(|error| {
+            let placed = Diagnostic::error(place, format!("in `{text}`: {}", error.message));
+            error.notes.into_iter().fold(placed, |placed, (_, note)| placed.help(note))
+        })
+    }
+
+    /// Declares one name.
+    pub fn declare(&mut self, kind: Names, name: &str, place: &Span) -> Checked<()> {
+        self.reading(name, place, |parser, automaton| declare(parser, automaton, kind))
+    }
+
+    /// Adds one item, which is written as in a file.
+    pub fn add(&mut self, block: Block, text: &str, place: &Span) -> Checked<()> {
+        self.reading(text, place, |parser, automaton| item(parser, automaton, block, Some(place)))
+    }
+
+    /// The automaton so far.
+    pub fn finish(mut self) -> Automaton {
+        let count = self.automaton.shared.len();
+        self.automaton.rules.iter_mut().for_each(|rule| rule.increments.resize(count, 0));
+        self.automaton
+    }
+}
+
+fn file(parser: &mut Parser, automaton: &mut Automaton, errors: &mut Vec<Diagnostic>) -> Checked<()> {
+    if !["thresholdAutomaton", "threshAuto", "skel", "ta", "TA"].iter().any(|word| parser.eat(word)) {
+        return Err(parser.expected("`thresholdAutomaton`"));
+    }
+    parser.take(Kind::Word, "a name").and_then(|_| parser.expect("{"))?;
+    while !parser.eat("}") {
+        let lists = [("parameters", Some(Names::Parameters)), ("shared", Some(Names::Shared)), ("local", None)];
+        if let Some((_, kind)) = lists.into_iter().find(|(word, _)| parser.eat(word)) {
+            loop {
+                // ByMC's local variables only tell how the locations came about.
+                match kind {
+                    Some(kind) => declare(parser, automaton, kind)?,
+                    None => drop(parser.take(Kind::Word, "a name")?),
+                }
+                if !parser.eat(",") {
+                    break parser.expect(";")?;
+                }
+            }
+        } else if parser.eat("define") {
+            let name = parser.take(Kind::Word, "a name")?;
+            parser.measures = (1, 0);
+            let meaning = parser.expect("==").and_then(|()| parser.expr())?;
+            let entry = (meaning, parser.measures.0, parser.measures.1);
+            bind(parser, &name, entry).and_then(|()| parser.expect(";"))?;
+        } else if parser.eat("receives") {
+            item(parser, automaton, Block::Receives, None).and_then(|()| parser.expect(";"))?;
+        } else if parser.eat("locations") {
+            block(parser, errors, |parser| declare(parser, automaton, Names::Locations).and_then(|()| location_values(parser)))?;
+        } else {
+            let (_, kind) = BLOCKS.into_iter().find(|(word, _)| parser.eat(word)).ok_or_else(|| parser.expected("a declaration"))?;
+            block(parser, errors, |parser| item(parser, automaton, kind, None))?;
+        }
+    }
+    parser.take(Kind::End, "the end of the file").map(drop)
+}
+
+fn block(parser: &mut Parser, errors: &mut Vec<Diagnostic>, mut item: impl FnMut(&mut Parser) -> Checked<()>) -> Checked<()> {
+    // The count in brackets is often wrong, and says nothing that the block does not.
+    if parser.eat("(") {
+        parser.take(Kind::Number, "a number").and_then(|_| parser.expect(")"))?;
+    }
+    parser.expect("{")?;
+    while !parser.eat("}") {
+        let start = parser.span();
+        if let Err(error) = item(parser).and_then(|()| if parser.ahead(0).text == "}" { Ok(()) } else { parser.expect(";") }) {
+            parser.recover(&start);
+            if errors.len() >= MAX_ERRORS || parser.ahead(0).kind == Kind::End {
+                return Err(error);
+            }
+            errors.push(error);
+        }
+    }
+    Ok(())
+}
+
+fn location_values(parser: &mut Parser) -> Checked<()> {
+    if parser.eat(":") && !parser.eat("[]") {
+        parser.expect("[")?;
+        while parser.take(Kind::Number, "").is_ok() || parser.eat(";") || parser.eat(",") {}
+        parser.expect("]")?;
+    }
+    Ok(())
+}
+
+fn bind(parser: &mut Parser, name: &Token, entry: (Expr, usize, usize)) -> Checked<()> {
+    let problem = match name.text.as_str() {
+        "true" | "false" | "until" | "and" | "or" => "is a reserved word".to_owned(),
+        _ if parser.scope.contains_key(&name.text) => "is declared twice".to_owned(),
+        _ if parser.scope.len() >= MAX_NAMES => format!("is beyond the limit of {MAX_NAMES} names"),
+        _ => {
+            parser.scope.insert(name.text.clone(), entry);
+            return Ok(());
+        }
+    };
+    Err(Diagnostic::error(&name.span, format!("`{}` {problem}", name.text)))
+}
+
+fn declare(parser: &mut Parser, automaton: &mut Automaton, kind: Names) -> Checked<()> {
+    let name = parser.take(Kind::Word, "a name")?;
+    let (names, var): (_, fn(usize) -> Var) = match kind {
+        Names::Parameters => (&mut automaton.parameters, Var::Parameter),
+        Names::Shared => (&mut automaton.shared, Var::Shared),
+        Names::Locations => (&mut automaton.locations, Var::Location),
+    };
+    bind(parser, &name, (Expr::Number(Linear::var(var(names.len()))), 1, 0)).map(|()| names.push(name.text))
+}
+
+/// What is wrong with `formula` as an item of `block`.
+fn misuse(formula: &Formula, block: Block, of_process: bool) -> Option<&'static str> {
+    let is_timeless = of_process || !matches!(block, Block::Specifications | Block::Fairness);
+    match formula {
+        Formula::Until(..) | Formula::Release(..) if is_timeless => Some("a temporal operator cannot stand here"),
+        Formula::All(_) | Formula::Some(_) if of_process || !matches!(block, Block::Specifications | Block::Fairness | Block::Invariants) => {
+            Some("`all` and `some` cannot stand here")
+        }
+        Formula::All(inner) | Formula::Some(inner) => misuse(inner, block, true),
+        Formula::Atom(linear) => linear.varying().find_map(|(var, _)| match (var, block) {
+            (_, Block::Assumptions) => Some("an assumption may speak only of parameters"),
+            (Var::Shared(_), _) => None,
+            (_, Block::Receives) => Some("a bound may speak only of shared variables and parameters"),
+            (Var::Location(_), Block::Rules) => Some("unsupported: a guard that counts the processes in a location"),
+            (Var::Location(_), _) | (_, Block::Rules) => None,
+            (Var::Received(_), _) if of_process => None,
+            _ => Some("a receive counter belongs in a guard, or unprimed within `all(...)` or `some(...)`"),
+        }),
+        _ => formula.parts().into_iter().find_map(|part| misuse(part, block, of_process)),
+    }
+}
+
+fn formula(parser: &mut Parser, block: Block) -> Checked<Formula> {
+    let start = parser.span();
+    let formula = if block == Block::Receives { Formula::Atom(parser.number()?) } else { parser.formula()? };
+    misuse(&formula, block, false).map_or(Ok(formula), |problem| Err(Diagnostic::error(&parser.since(&start), problem)))
+}
+
+fn item(parser: &mut Parser, automaton: &mut Automaton, block: Block, place: Option<&Span>) -> Checked<()> {
+    let start = parser.span();
+    let span = |parser: &Parser| place.cloned().unwrap_or_else(|| parser.since(&start));
+    match block {
+        Block::Assumptions => automaton.assumptions.push(formula(parser, block)?),
+        Block::Inits => automaton.inits.push(formula(parser, block)?),
+        Block::Fairness => automaton.fairness.push(formula(parser, block)?),
+        Block::Receives => {
+            let name = parser.take(Kind::Word, "a name")?;
+            let bound = parser.expect("<=").and_then(|()| formula(parser, block))?.atoms().next().cloned().unwrap_or_default();
+            bind(parser, &name, (Expr::Number(Linear::var(Var::Received(automaton.receives.len()))), 1, 0))?;
+            automaton.receives.push((name.text, bound));
+        }
+        Block::Invariants | Block::Specifications => {
+            let name = parser.take(Kind::Word, "a name")?;
+            let formula = parser.expect(":").and_then(|()| formula(parser, block))?;
+            let claims = if block == Block::Invariants { &mut automaton.invariants } else { &mut automaton.specifications };
+            claims.push(Claim { name: name.text, span: span(parser), formula });
+        }
+        Block::Rules if automaton.rules.len() >= MAX_RULES => {
+            return Err(Diagnostic::error(&start, format!("this is beyond the limit of {MAX_RULES} rules")));
+        }
+        Block::Rules => {
+            let mut label = (automaton.rules.len() + 1).to_string();
+            if parser.ahead(1).text == ":" {
+                label = parser.take(Kind::Number, "").or_else(|_| parser.take(Kind::Word, "a rule"))?.text;
+                parser.expect(":")?;
+            }
+            let from = location(parser)?;
+            let to = parser.expect("->").and_then(|()| location(parser))?;
+            let guard_start = parser.expect("when").map(|()| parser.span())?;
+            let guard = formula(parser, block)?;
+            let guard_text = parser.since(&guard_start).text().unwrap_or_default().split_whitespace().collect::<Vec<_>>().join(" ");
+            let increments = updates(parser, automaton)?;
+            automaton.rules.push(Rule { label, span: span(parser), from, to, guard_text, guard, increments });
+        }
+    }
+    Ok(())
+}
+
+fn location(parser: &mut Parser) -> Checked<usize> {
+    let name = parser.take(Kind::Word, "a location")?;
+    match variable(&parser.lookup(&name)?.0) {
+        Some(Var::Location(location)) => Ok(location),
+        _ => Err(Diagnostic::error(&name.span, format!("`{}` is not a location", name.text))),
+    }
+}
+
+fn shared(parser: &mut Parser) -> Checked<(usize, Token)> {
+    let name = parser.take(Kind::Word, "a shared variable")?;
+    match variable(&parser.lookup(&name)?.0) {
+        Some(Var::Shared(shared)) => Ok((shared, name)),
+        _ => Err(Diagnostic::error(&name.span, format!("`{}` is not a shared variable", name.text))),
+    }
+}
+
+fn updates(parser: &mut Parser, automaton: &mut Automaton) -> Checked<Vec<Value>> {
+    const MONOTONE: &str = "unsupported: an update must add a constant that is not negative";
+    let (mut increments, mut unchanged) = (vec![None; automaton.shared.len()], Vec::new());
+    let has_updates = parser.eat("do");
+    if has_updates {
+        parser.expect("{")?;
+    }
+    while has_updates && !parser.eat("}") {
+        let start = parser.span();
+        if parser.eat("unchanged") {
+            parser.expect("(")?;
+            while !parser.eat(")") {
+                unchanged.push(shared(parser)?);
+                parser.eat(",");
+            }
+        } else if parser.ahead(0).text == "reset" && parser.ahead(1).text == "(" {
+            return Err(Diagnostic::error(&start, MONOTONE));
+        } else {
+            let (index, name) = shared(parser)?;
+            parser.expect("'").and_then(|()| if parser.eat(":=") || parser.eat("=") { Ok(()) } else { parser.expect("==") })?;
+            let added = parser.number()?.plus(-1, &Linear::var(Var::Shared(index)));
+            if !added.coefficients.is_empty() || added.constant < 0 {
+                return Err(Diagnostic::error(&parser.since(&start), MONOTONE));
+            }
+            if increments[index].replace(added.constant).is_some_and(|earlier| earlier != added.constant) {
+                return Err(Diagnostic::error(&name.span, format!("`{}` is given two different values", name.text)));
+            }
+        }
+        if parser.ahead(0).text != "}" {
+            parser.expect(";")?;
+        }
+    }
+    for (_, name) in unchanged.iter().filter(|(index, _)| increments[*index].is_some_and(|added| added > 0)) {
+        let message = format!("`{}` is both increased and listed as unchanged; the increase stands", name.text);
+        automaton.warnings.push(Diagnostic::warning(&name.span, message));
+    }
+    Ok(increments.into_iter().map(Option::unwrap_or_default).collect())
+}
