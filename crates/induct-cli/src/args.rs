@@ -46,6 +46,8 @@ Infer {
     #[command(flatten)]
     common: Common,
 },
+/// Go from counterexamples to the missing conjectures, step by step
+Session(Session),
 /// Write each obligation as a standalone SMT-LIB file
     Export {
         /// An .ivy or .pyv file
@@ -94,6 +96,28 @@ pub struct Check {
     pub html: Option<PathBuf>,
     #[command(flatten)]
     pub common: Common,
+}
+
+#[derive(clap::Args)]
+pub struct Session {
+    /// An .ivy or .pyv file
+    pub file: PathBuf,
+    /// Run the commands in this file, or these commands with `;` between them, and exit with the final verdict
+    #[arg(long, value_name = "COMMANDS", conflicts_with = "web")]
+    pub script: Option<PathBuf>,
+    /// Show the session in a browser
+    #[arg(long)]
+    pub web: bool,
+    /// The port to listen on, at 127.0.0.1 [default: any free one]
+    #[arg(long, requires = "web", default_value_t = 0, hide_default_value = true)]
+    pub port: u16,
+    /// Keep the session in this file [default: one in the user's state directory]
+    #[arg(long, value_name = "FILE")]
+    pub state: Option<PathBuf>,
+    #[command(flatten)]
+    pub solving: Solving,
+    #[command(flatten)]
+    pub loading: Loading,
 }
 
 #[derive(clap::Args)]

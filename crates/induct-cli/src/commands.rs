@@ -24,6 +24,7 @@ pub fn run(command: Command) -> u8 {
             Ok(report_on(&file, &common, &common.options(), &mut console, Model::traces).verdict)
         }
         Command::Infer { file, output, common } => infer(&file, output.as_deref(), &common, &mut console),
+Command::Session(args) => crate::session::run(&args, &mut console),
 Command::Export { file, smt2, loading } => export(&file, &smt2, &loading, &mut console),
         Command::Merge { reports, json } => merge(&reports, json, &mut console),
         Command::Completions { shell } => {
@@ -71,7 +72,11 @@ fn check(args: &Check, console: &mut Console) -> Result<Verdict, String> {
                 model.check_with(options)
             }));
         }
-        let verdict = Verdict::of_all(reports.iter().map(|report| report.verdict));
+        if let Some(page) = &args.html {
+    let data = reports.iter().map(serde_json::to_value).try_collect().map_err(|error| error.to_string())?;
+    files::write(page, induct_driver::web::report_page(data).as_bytes())?;
+}
+let verdict = Verdict::of_all(reports.iter().map(|report| report.verdict));
         if !args.watch || console.is_closed {
             return Ok(verdict);
         }

@@ -2,15 +2,29 @@
 
 mod args;
 mod commands;
+mod completion;
 mod console;
 mod files;
+mod session;
 
 use clap::Parser;
 
 fn main() {
     env_logger::Builder::from_default_env().filter_module("z3", log::LevelFilter::Off).init();
-    let status = commands::run(args::Args::parse().command);
+    tune_allocator();
+let status = commands::run(args::Args::parse().command);
     exit(status.into());
+}
+
+/// By default glibc grows a thread's heap a page at a time, which costs a small proof a third of its time.
+#[allow(unsafe_code)]
+fn tune_allocator() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: `mallopt` takes two integers, and no other thread is running yet.
+    unsafe {
+        libc::mallopt(libc::M_TOP_PAD, 8 << 20);
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 16 << 20);
+    }
 }
 
 /// Exits without running Z3's destructors, under which a solver that ignored its deadline would still be running.

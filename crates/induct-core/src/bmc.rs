@@ -69,11 +69,12 @@ pub fn bounded_check(
     options: &Options,
     stop: &Stop,
 ) -> Bounded {
+    let pool = options.pool.clone();
     let (system, facts, options, limit) = (system.clone(), facts.to_vec(), options.clone(), stop.clone());
     let search = move || {
         Search { system: &system, facts: &facts, assertions, options: &options, levels: Vec::new() }.run(depth, &limit)
     };
-    stop.supervise(search).unwrap_or_else(|| Bounded::Unknown { safe_below: 0, reason: stop.reason() })
+    stop.supervise(&pool, search).unwrap_or_else(|| Bounded::Unknown { safe_below: 0, reason: stop.reason() })
 }
 
 struct Search<'s> {

@@ -14,6 +14,7 @@ mod fragment;
 mod induction;
 mod obligation;
 mod options;
+mod pool;
 mod prepare;
 mod query;
 mod redundancy;
@@ -33,6 +34,7 @@ pub use counterexample::{Counterexample, Interpretation, PathEntry, Sequence, St
 pub use fragment::fragment_warnings;
 pub use obligation::{Kind, Obligation, obligations, trace_obligations};
 pub use options::{Observer, Options, Progress, Scope};
+pub use pool::Pool;
 pub use query::{Answer, Context, Hypothesis, Query};
 pub use redundancy::unneeded;
 pub use schedule::solve;

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use indexmap::IndexMap;
 
-use crate::{Cache, Cancel, Stop};
+use crate::{Cache, Cancel, Pool, Stop};
 
 /// For some sorts, by name, the most elements that a check considers.
 pub type Scope = IndexMap<String, usize>;
@@ -56,6 +56,8 @@ pub struct Options {
     pub cancel: Cancel,
     /// Is told of progress.
     pub observer: Option<Observer>,
+/// The threads to work on.
+pub pool: Pool,
 }
 
 impl Default for Options {
@@ -71,7 +73,8 @@ impl Default for Options {
             cache: None,
             cancel: Cancel::new(),
             observer: None,
-        }
+pool: Pool::default(),
+}
     }
 }
 

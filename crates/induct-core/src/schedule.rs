@@ -8,7 +8,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use induct_logic::STACK_BYTES;
+
 use itertools::Itertools;
 
 use crate::smt::{Instantiation, Solver};
@@ -83,7 +83,7 @@ pub fn solve(queries: &[Query], options: &Options, stop: &Stop) -> Vec<Answer> {
             board.turns.iter().flatten().filter(|turn| turn.is_overdue_by(options.minimise + 4 * GRACE)).count();
         while board.turns.len() < jobs + stuck.min(jobs) {
             let (worker, run) = (board.turns.len(), run.clone());
-            if std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || run.work(worker)).is_err() {
+            if !options.pool.run(move || run.work(worker)) {
                 break;
             }
             board.turns.push(None);

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
-use induct_logic::STACK_BYTES;
+use crate::Pool;
 
 /// How long work may run on after it has been told to stop, before it is abandoned.
 pub(crate) const GRACE: Duration = Duration::from_millis(500);
@@ -82,12 +82,11 @@ impl Stop {
 
     /// Starts `work` on a thread of its own, which has a Z3 context of its own.
     pub fn spawn<T: Send + 'static, F: FnOnce() -> T + Send + 'static>(
-        &self,
-        work: F,
+        &self, pool: &Pool, work: F,
     ) -> impl FnOnce() -> Option<T> + use<T, F> {
         let (sender, receiver) = mpsc::channel();
         // If the thread cannot start or panics, the sender is dropped and there is no result.
-        drop(std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || sender.send(work()).is_ok()));
+        pool.run(move || drop(sender.send(work())));
         let stop = self.clone();
         move || {
             while !stop.is_due() {
@@ -101,7 +100,7 @@ impl Stop {
     }
 
     /// The result of `work`, unless it fails or ignores this stop.
-    pub fn supervise<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Option<T> {
-        self.spawn(work)()
+    pub fn supervise<T: Send + 'static>(&self, pool: &Pool, work: impl FnOnce() -> T + Send + 'static) -> Option<T> {
+self.spawn(pool, work)()
     }
 }

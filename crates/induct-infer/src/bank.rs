@@ -104,10 +104,11 @@ impl Block {
             for inner in 0..sorts.get(1).map_or(1, |sort| self.shape.sizes[*sort]) {
                 (assignment[usize::from(BOUND[0])], assignment[usize::from(BOUND[1])]) = (outer as u8, inner as u8);
                 let truths = witness.literals.iter().map(|literal| self.literal(literal, assignment));
-                so_far = match is_group {
-                    true => so_far & truths.fold(Lanes::default(), Lanes::bitor),
-                    false => so_far | truths.fold(!Lanes::default(), Lanes::bitand),
-                };
+                so_far = match witness.binder {
+    Binder::One(_) => truths.fold(!Lanes::default(), Lanes::bitand),
+    Binder::Two(..) => truths.fold(so_far, Lanes::bitor),
+    Binder::Group(..) => so_far & truths.fold(Lanes::default(), Lanes::bitor),
+};
             }
             found = found | so_far;
         }

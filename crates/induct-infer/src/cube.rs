@@ -26,7 +26,7 @@ pub(crate) struct Literal {
 pub(crate) enum Binder {
     /// Some element satisfies all the literals.
     One(usize),
-    /// Some two do.
+    /// Some two satisfy one of them.
     Two(usize, usize),
     /// There is one of the first sort with which all of the second satisfy one of the literals, as with a quorum.
     Group(usize, usize),
@@ -84,7 +84,7 @@ impl Cube {
         let mut literals = Vec::new();
         for ((predicate, args), sign) in vocabulary.atoms(&state.sizes).zip(state.truths.iter().copied()) {
             let declared = &vocabulary.predicates[predicate];
-            if declared.role != Role::Equality || args[0] < args[1] {
+            if declared.signs[usize::from(sign)] && (declared.role != Role::Equality || args[0] < args[1]) {
                 let slot = |(sort, arg): (&usize, i128)| (state.sizes[..*sort].iter().sum::<usize>() + arg as usize) as u8;
                 literals.push(Literal { predicate, args: declared.sorts.iter().zip(args).map(slot).collect(), sign });
             }
@@ -131,7 +131,8 @@ impl Cube {
                 let refuting = inner.iter().map(Term::negated).collect();
                 Term::exists(&bound[..1], Term::forall(&bound[1..], clause(refuting, None)))
             }
-            _ => Term::exists(bound, Term::and(inner)),
+            Binder::One(_) => Term::exists(bound, Term::and(inner)),
+Binder::Two(..) => Term::exists(bound, Term::or(inner)),
         });
         clause(facts, witness).closed()
     }

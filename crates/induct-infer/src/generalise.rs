@@ -19,8 +19,9 @@ use crate::vocabulary::{Role, State, Vocabulary};
 const SAMPLED_STEPS: usize = 2_500;
 const ENUMERATED: usize = 12;
 const OFFERED: usize = 4;
-const TIME_PER_STAGE: Duration = Duration::from_secs(4);
-const TIME_FOR_DEPTH: Duration = Duration::from_millis(400);
+const TIME_PER_STAGE: Duration = Duration::from_secs(3);
+const TIME_TO_SHRINK: Duration = Duration::from_millis(800);
+const TIME_FOR_DEPTH: Duration = Duration::from_millis(250);
 
 /// A conjecture, with what is known of it.
 #[derive(Clone, Debug)]
@@ -92,8 +93,8 @@ impl Generaliser {
         }
         let turn = stop.within(TIME_PER_STAGE);
         let separator = Separator::new(vocabulary, &bank, &read, |literal| diagram.literals.contains(literal), None, &turn);
-        let mut cubes = separator.shortest(Limits { universal: 12, existential: 0 }, if bank.len() > 0 { ENUMERATED } else { 0 });
-        cubes.extend(self.shrunk(&problem, &read, &diagram, &at, &stop.within(TIME_PER_STAGE)).into_iter().filter(|cube| bank.find(cube).is_none()));
+        let mut cubes = separator.shortest(Limits { universal: 12, existential: 0, members_only: false }, if bank.len() > 0 { ENUMERATED } else { 0 });
+        cubes.extend(self.shrunk(&problem, &read, &diagram, &at, &stop.within(TIME_TO_SHRINK)).into_iter().filter(|cube| bank.find(cube).is_none()));
         cubes.sort_by_key(|cube| cube.literals.iter().map(|literal| literal.cost(vocabulary)).sum::<usize>());
         let literal = (!picked.is_empty()).then_some(&diagram).filter(|cube| bank.find(cube).is_none());
         let formulas = cubes.iter().chain(literal).map(|cube| cube.conjecture(vocabulary)).unique_by(Term::canonical).collect_vec();
@@ -132,7 +133,7 @@ impl Generaliser {
         };
         let options = Options { fail_fast: true, minimise: Duration::ZERO, ..self.options.quiet() };
         let is_valid = |answer: &Answer| matches!(answer, Answer::Valid);
-        formulas.iter().map(|formula| solve(&queries(formula), &options, &stop.within(TIME_FOR_DEPTH * 2)).iter().all(is_valid)).collect()
+        formulas.iter().map(|formula| solve(&queries(formula), &options, &stop.within(TIME_PER_STAGE / 2)).iter().all(is_valid)).collect()
     }
 
     /// How deep the formula is known to hold, unless it is known to fail.

@@ -32,7 +32,9 @@ impl Instance {
             let atoms = vocabulary.atoms(sizes);
             atoms.map(|(index, args)| grounder.formula_at(&bodies[index], &vocabulary.predicates[index].params, &args)).collect()
         };
-        let (first, last) = (atoms(*context.states.start())?, atoms(*context.states.end())?);
+        // A random walk knows where it is.
+let first = if seed.is_some() { Vec::new() } else { atoms(*context.states.start())? };
+let last = atoms(*context.states.end())?;
         Ok(Self { grounder, shape: vocabulary.shape(sizes), first, last, end: *context.states.end() })
     }
 

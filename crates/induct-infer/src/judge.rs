@@ -7,7 +7,7 @@ use induct_logic::{Fact, SortGraph, System, Term};
 use itertools::Itertools;
 
 use crate::cube::Cube;
-use crate::vocabulary::{State, Vocabulary};
+use crate::vocabulary::{Sizes, State, Vocabulary, is_first_order};
 use crate::witnesses::Strata;
 
 pub(crate) struct Problem {
@@ -40,8 +40,8 @@ pub(crate) enum Judgement {
 pub(crate) enum Finding {
     /// The checker has proved the file with these lemmas.
     Proof(Vec<Term>),
-    /// A goal seems to fail within so many steps.
-    Bug(usize),
+    /// A goal seems to fail within so many steps, at these sizes.
+Bug(usize, Sizes),
     Nothing,
 }
 
@@ -61,16 +61,33 @@ impl Problem {
         step.step_any(false);
         let goals = system.invariants.iter().flat_map(|invariant| invariant.property.fact.formula.conjuncts());
         let cache = options.cache.clone().or_else(|| Some(Arc::new(Cache::in_memory())));
-        Self {
-            system: system.clone(),
+        let mut problem = Self {
+system: system.clone(),
             vocabulary: Vocabulary::of(system),
             goals: goals.collect(),
             initial: Unrolling::from_init(system).finish(),
             step: step.finish(),
             options: Options { cache, fail_fast: true, ..options.clone() },
             offers: Mutex::default(),
-        }
-    }
+};
+// A definition that leads out of the decidable fragment gives lemmas that hold only because instances are finite.
+let strata = problem.strata();
+for index in 0..problem.vocabulary.predicates.len() {
+    let body = problem.step.substituted(&problem.vocabulary.predicates[index].body);
+    problem.vocabulary.predicates[index].signs = [false, true].map(|sign| {
+        let mut graph = SortGraph::default();
+        graph.add(&body.signed(!sign).closed(), &());
+        !body.has_binder() || strata.allows(&problem.vocabulary, &graph)
+    });
+}
+problem.vocabulary.predicates.retain(|predicate| predicate.signs.contains(&true));
+problem
+}
+
+/// Whether an induction may lean on a formula. The checker knows too little of closure to follow one that did.
+pub fn may_assume(&self, formula: &Term) -> bool {
+    is_first_order(&self.step.substituted(formula))
+}
 
     pub fn strata(&self) -> Strata {
         let mut graph = SortGraph::default();
@@ -80,12 +97,17 @@ impl Problem {
     }
 
     pub fn judge(&self, lemmas: &[Term], stop: &Stop) -> Judgement {
-        let queries = obligations(&strengthened(&self.system, lemmas)).into_iter().map(|it| it.query).collect_vec();
+        let (names, queries): (Vec<_>, Vec<_>) =
+    obligations(&strengthened(&self.system, lemmas)).into_iter().map(|it| (it.name, it.query)).unzip();
+log::trace!("checking\n{}", lemmas.iter().format("\n"));
         let mut judgement = Judgement::Proved;
-        for answer in solve(&queries, &self.options.quiet(), stop) {
+        for (name, answer) in names.iter().zip(solve(&queries, &self.options.quiet(), stop)) {
             match answer {
                 Answer::Valid => {}
-                Answer::Unknown(_) => judgement = Judgement::Unknown,
+                Answer::Unknown(reason) => {
+    log::trace!("{name}: {reason}");
+    judgement = Judgement::Unknown;
+}
                 Answer::Invalid(found) => {
                     let read = |structure| self.vocabulary.read(structure, &self.system.definitions, 0);
                     let states: Option<Vec<State>> = found.structures.iter().map(read).collect();

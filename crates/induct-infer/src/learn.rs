@@ -4,7 +4,7 @@
 //! limits, no invariant within them can exclude that state, nor the one after it; so that one becomes known, and the
 //! conjectures that it breaks give way to weaker ones. When it breaks a goal, the limits grow.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use induct_core::Stop;
 use induct_core::finite::Halt;
@@ -20,7 +20,27 @@ use crate::separate::{Limits, Separator};
 use crate::vocabulary::State;
 use crate::witnesses::Strata;
 
+/// The [`Limits`], in the order in which they are tried.
+const LEVELS: [(usize, usize, bool); 10] = [
+    (6, 0, false),
+    (8, 0, false),
+    (8, 10, true),
+    (8, 8, false),
+    (11, 0, false),
+    (10, 10, false),
+    (10, 12, true),
+    (15, 0, false),
+    (10, 13, false),
+    (16, 15, false),
+];
+/// From this length on, a conjecture may leave the decidable fragment.
+const UNSTRATIFIED_FROM: usize = 13;
+const FIRST_TURN: Duration = Duration::from_secs(4);
+const MAX_EFFORT: usize = 16;
 const FIRST_EXTRA: usize = 2;
+const LEAST_CHECKER_TIME: Duration = Duration::from_millis(400);
+/// So many conjectures are tried against one CTI.
+const COMPARED: usize = 300;
 const MAX_EXTRA: usize = 14;
 const STEPS_PER_SAMPLE: usize = 300;
 /// A solver that has grown past this is made again without its retired conjectures.
@@ -31,6 +51,7 @@ struct Lemma {
     /// None for a goal.
     cube: Option<Cube>,
     is_alive: bool,
+is_assumed: bool,
     /// It is inductive on the structures with fewer extra elements than this, given the lemmas in `needs`.
     checked: usize,
     needs: Vec<usize>,
@@ -49,19 +70,23 @@ pub(crate) struct Learner<'p> {
     extra: usize,
     strata: Strata,
     limits: Limits,
-    patience: Duration,
+/// How much sampling is done, which grows as the search gets long.
+effort: usize,
+start: Instant,
+time_sampling: Duration,
+    /// The checker gets as long as the work since it was last asked.
+last_asked: Instant,
 }
 
 /// Why work within the present limits ends.
 enum End {
-    Proof(Vec<Term>),
-    TooNarrow,
-    Over,
+    Found(Finding),
+TooNarrow,
 }
 
 impl<'p> Learner<'p> {
     pub fn new(problem: &'p Problem, seed: u32, stop: &Stop) -> Self {
-        let goal = |formula: &Term| Lemma { formula: formula.clone(), cube: None, is_alive: true, checked: 0, needs: Vec::new() };
+        let goal = |formula: &Term| Lemma { formula: formula.clone(), cube: None, is_alive: true, is_assumed: problem.may_assume(formula), checked: 0, needs: Vec::new() };
         Self {
             problem,
             stop: stop.clone(),
@@ -72,44 +97,69 @@ impl<'p> Learner<'p> {
             solvers: Vec::new(),
             extra: FIRST_EXTRA,
             strata: problem.strata(),
-            limits: Limits { universal: 0, existential: 0 },
-            patience: Duration::from_secs(2),
+            limits: Limits { universal: 0, existential: 0, members_only: false },
+effort: 1,
+start: Instant::now(),
+time_sampling: Duration::ZERO,
+            last_asked: Instant::now(),
         }
     }
 
-    pub fn run(&mut self) -> Finding {
-        let levels = [(6, 0), (8, 0), (8, 8), (10, 10), (12, 12), (14, 13), (16, 14), (20, 16)];
-        for (level, (universal, existential)) in levels.into_iter().enumerate() {
-            self.limits = Limits { universal, existential };
-            if level == levels.len() - 3 {
-                self.strata = Strata::any(&self.problem.vocabulary);
-            }
-            self.allowed = self.reachable.clone();
-            for size in 2..=3 {
-                self.sample(&vec![size; self.problem.vocabulary.sorts.len()], STEPS_PER_SAMPLE << level.min(4));
-            }
-            let end = loop {
-                if let Some(steps) = self.sampler.broken_after.take() {
-                    return Finding::Bug(steps);
-                }
-                if let Err(end) = self.advance() {
-                    break end;
-                }
-            };
-            log::debug!("limits {:?} end with {} lemmas and {} states", self.limits, self.lemmas.len(), self.allowed.len());
+    /// Gives each of the limits a turn, and those that did not finish a longer one.
+pub fn run(&mut self) -> Finding {
+    let (mut levels, mut turn) = (LEVELS.to_vec(), FIRST_TURN);
+    while !levels.is_empty() {
+        for level @ (universal, existential, members_only) in std::mem::take(&mut levels) {
+            self.limits = Limits { universal, existential, members_only };
+            self.strata = if existential < UNSTRATIFIED_FROM { self.problem.strata() } else { Strata::any(&self.problem.vocabulary) };
+            let end = self.take_turn(turn);
+            log::debug!("{:?} ends with {} lemmas and {} states", self.limits, self.lemmas.len(), self.allowed.len());
             match end {
-                End::Proof(lemmas) => return Finding::Proof(lemmas),
-                End::Over => break,
-                End::TooNarrow => {}
+                Some(End::Found(finding)) => return finding,
+                Some(End::TooNarrow) => {}
+                None => {
+                    levels.push(level);
+                    self.effort = (self.effort + 2).min(MAX_EFFORT);
+                }
+            }
+            // What is not established would only lead the next turn the same way.
+            while let Some(open) = self.lemmas.iter().filter(|it| it.is_alive && it.checked <= FIRST_EXTRA).find_map(|it| it.cube.clone()) {
+                self.drop_where(|cube| *cube == open);
             }
         }
-        Finding::Nothing
+        turn = turn.saturating_mul(3);
     }
+    Finding::Nothing
+}
 
-    /// Returns whether a conjecture has fallen.
+fn take_turn(&mut self, time: Duration) -> Option<End> {
+    self.allowed = self.reachable.clone();
+for size in 2..=3 {
+        self.sample(&vec![size; self.problem.vocabulary.sorts.len()], STEPS_PER_SAMPLE);
+    }
+    let (start, mut known) = (Instant::now(), self.lemmas.len());
+    loop {
+        if let Some((steps, sizes)) = self.sampler.broken_after.take() {
+            return Some(End::Found(Finding::Bug(steps, sizes)));
+        }
+        if let Err(end) = self.advance() {
+            return Some(end);
+        }
+        // A turn is cut short only while it is still guessing, not while it confirms.
+        if std::mem::replace(&mut known, self.lemmas.len()) < known && start.elapsed() > time {
+    return None;
+}
+    }
+}
+
+/// Returns whether a conjecture has fallen.
     fn sample(&mut self, sizes: &[usize], steps: usize) -> bool {
         let mut fresh = Bank::default();
-        for state in self.sampler.sample(sizes, steps, &self.stop) {
+        // Beyond the least effort, sampling gets a third of the time.
+let (start, effort) = (Instant::now(), if 3 * self.time_sampling < self.start.elapsed() { self.effort } else { 1 });
+let states = self.sampler.sample(sizes, steps * effort, &self.stop);
+self.time_sampling += start.elapsed();
+for state in states {
             for bank in [&mut self.reachable, &mut self.allowed, &mut fresh] {
                 bank.add(&self.problem.vocabulary, &state);
             }
@@ -148,7 +198,7 @@ impl<'p> Learner<'p> {
 
     fn advance(&mut self) -> Result<(), End> {
         if self.stop.is_due() {
-            return Err(End::Over);
+            return Err(End::Found(Finding::Nothing));
         }
         let needed = self.needed();
         let Some(number) = needed.iter().copied().min_by_key(|it| self.lemmas[*it].checked).filter(|it| self.lemmas[*it].checked <= self.extra)
@@ -164,7 +214,7 @@ impl<'p> Learner<'p> {
                 self.share(&needed);
                 self.learn(cti, Some(number))?;
             }
-            Err(Halt::Stopped) => return Err(End::Over),
+            Err(Halt::Stopped) => return Err(End::Found(Finding::Nothing)),
             // What the SAT solver cannot hold is left to the checker, with every lemma.
             Err(Halt::TooLarge | Halt::Unbounded) => {
                 self.lemmas[number].needs = self.lemmas.iter().positions(|lemma| lemma.is_alive).collect();
@@ -174,16 +224,25 @@ impl<'p> Learner<'p> {
         Ok(())
     }
 
-    fn check(&mut self, number: usize) -> Result<Result<Vec<usize>, Cti>, Halt> {
-        let extra = self.lemmas[number].checked;
-        self.solvers.resize_with(self.solvers.len().max(extra + 1), || None);
-        let kept = self.solvers[extra].take().filter(|solver| solver.size() < MAX_SOLVER_SIZE);
-        let solver = self.solvers[extra].insert(kept.map_or_else(|| BoundedInduction::new(self.problem, extra, &self.stop), Ok)?);
-        let assumed = self.lemmas.iter().enumerate().filter(|(_, it)| it.is_alive).map(|(number, it)| (number, &it.formula));
-        solver.check(&self.lemmas[number].formula, assumed, &self.stop)
-    }
+    fn solver(&mut self, extra: usize) -> Result<BoundedInduction<'p>, Halt> {
+    self.solvers.resize_with(self.solvers.len().max(extra + 1), || None);
+    let kept = self.solvers[extra].take().filter(|solver| solver.size() < MAX_SOLVER_SIZE);
+    kept.map_or_else(|| BoundedInduction::new(self.problem, extra, &self.stop), Ok)
+}
 
-    fn share(&self, needed: &[usize]) -> Vec<Cube> {
+fn assumed(&self) -> impl Iterator<Item = (usize, &Term)> {
+    self.lemmas.iter().enumerate().filter(|(_, it)| it.is_alive && it.is_assumed).map(|(number, it)| (number, &it.formula))
+}
+
+fn check(&mut self, number: usize) -> Result<Result<Vec<usize>, Cti>, Halt> {
+    let extra = self.lemmas[number].checked;
+    let mut solver = self.solver(extra)?;
+    let answer = solver.check(&self.lemmas[number].formula, self.assumed(), &self.stop);
+    self.solvers[extra] = Some(solver);
+    answer
+}
+
+fn share(&self, needed: &[usize]) -> Vec<Cube> {
         let cubes = needed.iter().filter_map(|number| self.lemmas[*number].cube.clone()).collect_vec();
         let message = format!("{} conjectures, {} states", cubes.len(), self.allowed.len());
         self.problem.options.report(0, None, message);
@@ -195,9 +254,13 @@ impl<'p> Learner<'p> {
         let lemmas = needed.iter().sorted().map(|number| &self.lemmas[*number]).filter(|lemma| lemma.cube.is_some());
         let formulas = lemmas.map(|lemma| lemma.formula.clone()).collect_vec();
         log::debug!("asking about {} lemmas, inductive with {} extra elements", formulas.len(), self.extra);
-        match self.problem.judge(&formulas, &self.stop.within(self.patience)) {
-            Judgement::Proved => return Err(End::Proof(formulas)),
-            Judgement::Unknown => (self.extra, self.patience) = ((self.extra + 1).min(MAX_EXTRA), self.patience.mul_f64(1.5)),
+        let patience = if self.extra < MAX_EXTRA { self.last_asked.elapsed() + LEAST_CHECKER_TIME } else { self.stop.remaining() };
+let judgement = self.problem.judge(&formulas, &self.stop.within(patience));
+self.last_asked = Instant::now();
+match judgement {
+Judgement::Proved => return Err(End::Found(Finding::Proof(formulas))),
+Judgement::Unknown if self.extra == MAX_EXTRA => return Err(End::Found(Finding::Nothing)),
+Judgement::Unknown => self.extra += 1,
             Judgement::Refuted(cti) => {
                 let extra = cti.before.iter().chain(&cti.after).take(1).flat_map(|state| &state.sizes).map(|size| size - 1).sum::<usize>();
                 if extra > self.extra && self.extra < MAX_EXTRA {
@@ -227,10 +290,10 @@ impl<'p> Learner<'p> {
             let formula = cube.conjecture(vocabulary);
             log::trace!("add {formula}");
             if !self.lemmas.iter().any(|lemma| lemma.is_alive && lemma.formula == formula) {
-                self.lemmas.push(Lemma { formula, cube: Some(cube), is_alive: true, checked: 0, needs: Vec::new() });
+                self.lemmas.push(Lemma { formula, cube: Some(cube), is_alive: true, is_assumed: true, checked: 0, needs: Vec::new() });
                 return Ok(());
             }
-            return if broken.is_none() { Ok(()) } else { Err(End::Over) };
+            return if broken.is_none() { Ok(()) } else { Err(End::Found(Finding::Nothing)) };
         }
         let Some(after) = after.filter(|_| broken.is_none_or(|number| self.lemmas[number].cube.is_some())) else {
             return Err(End::TooNarrow);
@@ -247,12 +310,29 @@ impl<'p> Learner<'p> {
         Ok(())
     }
 
-    fn excluding(&self, state: &State) -> Option<Cube> {
-        let (vocabulary, limits) = (&self.problem.vocabulary, self.limits);
-        let existentials = Some((&self.strata, limits.existential));
-        let found = Separator::new(vocabulary, &self.allowed, state, |_| true, existentials, &self.stop).shortest(limits, 1);
-        // The other search may have found a clause that is too long for this one.
-        found.into_iter().next().or_else(|| {
+    /// Of the short conjectures that exclude a state, the first that is inductive given the rest, or else the shortest.
+fn excluding(&mut self, state: &State) -> Option<Cube> {
+    let (vocabulary, limits) = (&self.problem.vocabulary, self.limits);
+    let extra = (state.sizes.iter().map(|size| size - 1).sum::<usize>()).min(self.extra);
+    let (mut solver, mut failures, mut inductive) = (self.solver(extra).ok(), Vec::<[Block; 2]>::new(), None);
+    let is_inductive = |cube: &Cube| {
+        let Some(solver) = solver.as_mut().filter(|_| !failures.iter().any(|[before, after]| after.has(cube) && !before.has(cube))) else {
+            return false;
+        };
+        let formula = cube.conjecture(vocabulary);
+        match solver.check(&formula, self.assumed().chain([(usize::MAX, &formula)]), &self.stop) {
+            Ok(Ok(_)) => inductive = Some(cube.clone()),
+            Ok(Err(Cti { before: Some(before), after: Some(after) })) => failures.push([before, after].map(|it| Block::of(vocabulary, &it))),
+            _ => {}
+        }
+        solver.retire(usize::MAX);
+        inductive.is_some()
+    };
+    let separator = Separator::new(vocabulary, &self.allowed, state, |_| true, Some((&self.strata, limits)), &self.stop);
+    let found = separator.until(is_inductive).shortest(limits, COMPARED);
+    self.solvers[extra] = solver;
+    // The other search may have found a clause that is too long for this one.
+        inductive.or(found.into_iter().next()).or_else(|| {
             let block = Block::of(vocabulary, state);
             self.share(&self.needed()).into_iter().find(|cube| block.has(cube) && self.allowed.find(cube).is_none())
         })

@@ -16,7 +16,7 @@ use crate::judge::{Finding, Judgement, Problem};
 use crate::vocabulary::{Sizes, State};
 
 const MAX_ATOMS: usize = 3_000;
-const CHECKER_TIME: Duration = Duration::from_secs(10);
+const LEAST_CHECKER_TIME: Duration = Duration::from_millis(300);
 
 struct Lemma {
     cube: Cube,
@@ -57,7 +57,7 @@ impl<'p> Frames<'p> {
         first_step.step_any(false);
         let instance = |context| Instance::new(&problem.vocabulary, sizes, context, None, stop);
         let mut step = instance(&problem.step)?;
-        problem.goals.iter().try_for_each(|goal| step.grounder.assert(goal))?;
+        problem.goals.iter().filter(|goal| problem.may_assume(goal)).try_for_each(|goal| step.grounder.assert(goal))?;
         let (initial, first_step) = (instance(&problem.initial)?, instance(&first_step.finish())?);
         Ok(Self { problem, initial, step, first_step, lemmas: Vec::new(), depth: 1 })
     }
@@ -186,11 +186,11 @@ impl<'p> Pdr<'p> {
             let frames = self.frames.insert(frames);
             let Some(cubes) = frames.run(&self.earlier, turn)? else {
                 self.is_stuck = true;
-                return Ok(Finding::Bug(frames.depth + 1));
+                return Ok(Finding::Bug(frames.depth + 1, self.sizes.clone()));
             };
             let lemmas = cubes.iter().map(|cube| cube.conjecture(&self.problem.vocabulary)).collect_vec();
             log::debug!("{} lemmas are inductive at sizes {:?}", lemmas.len(), self.sizes);
-            let larger = match self.problem.judge(&lemmas, &self.end.within(CHECKER_TIME)) {
+            let larger = match self.problem.judge(&lemmas, &self.end.within(turn.remaining().max(LEAST_CHECKER_TIME))) {
                 Judgement::Proved => return Ok(Finding::Proof(lemmas)),
                 Judgement::Refuted(cti) => cti.before.or(cti.after).map(|state| state.sizes),
                 Judgement::Unknown => None,

@@ -3,10 +3,12 @@
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
+use induct_core::finite::Halt;
 use induct_core::{Bounded, Cancel, Options, Stop, bounded_check, unneeded};
 use induct_logic::{Fact, STACK_BYTES, System, Term};
 use itertools::Itertools;
 
+use crate::bounded::BoundedInduction;
 use crate::houdini;
 use crate::judge::{Finding, Judgement, Problem, strengthened};
 use crate::learn::Learner;
@@ -16,6 +18,7 @@ use crate::pdr::Pdr;
 const TIME_TO_SUM_UP: Duration = Duration::from_secs(2);
 const TIME_FOR_A_BETTER_BUG: Duration = Duration::from_secs(10);
 const FIRST_TURN: Duration = Duration::from_secs(1);
+const TRIMMING_EXTRAS: [usize; 4] = [2, 4, 5, 7];
 const LIKELY_DEPTH: usize = 10;
 
 /// What inference found.
@@ -52,7 +55,7 @@ pub fn infer(system: &Arc<System>, options: &Options, stop: &Stop) -> Inferred {
     match found {
         Some(Inferred::Invariant(lemmas)) => {
             options.report(0, None, "dropping what the proof does not need");
-            Inferred::Invariant(trimmed(&problem, lemmas, &stop.within(start.elapsed() + TIME_TO_SUM_UP)))
+            Inferred::Invariant(trimmed(&problem, lemmas, &stop.within((start.elapsed() + TIME_TO_SUM_UP).min(stop.remaining() / 2))))
         }
         Some(other) => other,
         None => {
@@ -64,12 +67,45 @@ pub fn infer(system: &Arc<System>, options: &Options, stop: &Stop) -> Inferred {
     }
 }
 
-fn trimmed(problem: &Problem, lemmas: Vec<Term>, stop: &Stop) -> Vec<Term> {
-    let lemmas = lemmas.into_iter().sorted_by_key(Term::size).collect_vec();
+/// The lemmas that the proof needs. Small counterexamples tell which those are far sooner than the checker can.
+fn trimmed(problem: &Problem, mut lemmas: Vec<Term>, stop: &Stop) -> Vec<Term> {
+    lemmas.sort_by_key(Term::size);
+    for extra in TRIMMING_EXTRAS {
+        let Ok(fewer) = trimmed_at(problem, &lemmas, extra, stop) else { break };
+        if fewer.len() == lemmas.len() || matches!(problem.judge(&fewer, &stop.within(stop.remaining() / 2)), Judgement::Proved) {
+            return fewer;
+        }
+    }
     let own = problem.system.invariants.len();
     let candidates = (own..own + lemmas.len()).collect_vec();
     let spare = unneeded(&strengthened(&problem.system, &lemmas), &candidates, &problem.options.quiet(), stop);
     lemmas.into_iter().enumerate().filter(|(index, _)| !spare.contains(&(own + index))).map(|(_, lemma)| lemma).collect()
+}
+
+/// The lemmas that are needed on small structures, the longest being the first to go.
+fn trimmed_at(problem: &Problem, lemmas: &[Term], extra: usize, stop: &Stop) -> Result<Vec<Term>, Halt> {
+    if problem.system.actions.iter().any(|action| !action.assertions.is_empty()) {
+        return Err(Halt::Unbounded);
+    }
+    let (mut small, all) = (BoundedInduction::new(problem, extra, stop)?, problem.goals.iter().chain(lemmas).collect_vec());
+    let (mut kept, is_assumed) = ((0..all.len()).collect_vec(), all.iter().map(|it| problem.may_assume(it)).collect_vec());
+    let mut needs: Vec<Option<Vec<usize>>> = vec![None; all.len()];
+    let mut untried = (problem.goals.len()..all.len()).collect_vec();
+    'lemmas: while let Some(candidate) = untried.pop() {
+        let others = kept.iter().copied().filter(|number| *number != candidate).collect_vec();
+        for &number in &others {
+            if needs[number].as_ref().is_none_or(|needs| needs.contains(&candidate)) {
+                let assumed = others.iter().filter(|other| is_assumed[**other]).map(|other| (*other, all[*other]));
+                let Ok(needed) = small.check(all[number], assumed, stop)? else { continue 'lemmas };
+                needs[number] = Some(needed);
+            }
+        }
+        // What only this one needed can go now.
+        let freed = needs[candidate].iter().flatten().copied().filter(|it| *it > candidate && others.contains(it) && !untried.contains(it));
+        untried = freed.chain(untried.clone()).collect();
+        kept = others;
+    }
+    Ok(kept[problem.goals.len()..].iter().map(|number| all[*number].clone()).collect())
 }
 
 fn by_enumeration(problem: &Problem, stop: &Stop) -> Option<Inferred> {
@@ -98,20 +134,31 @@ fn by_diagrams(problem: &Problem, stop: &Stop) -> Option<Inferred> {
 fn conclude(problem: &Problem, finding: Finding, stop: &Stop) -> Option<Inferred> {
     match finding {
         Finding::Proof(lemmas) => Some(Inferred::Invariant(lemmas)),
-        Finding::Bug(steps) => bug(problem, steps, stop, stop),
+        Finding::Bug(steps, sizes) => {
+    // Knowing the sizes makes the search quick, but an execution with more elements might be shorter.
+    let scope = problem.vocabulary.sorts.iter().map(ToString::to_string).zip(sizes).collect();
+    let scoped = Options { scope, ..problem.options.quiet() };
+    bug(problem, steps, &stop.within(FIRST_TURN), stop).or_else(|| {
+        match bounded_check(&problem.system, &facts(problem, false), true, steps, &scoped, stop) {
+            Bounded::Broken { kind, fact, execution, .. } => Some(Inferred::Bug(Bounded::Broken { kind, fact, execution, shortest: false })),
+            _ => None,
+        }
+    })
+}
         Finding::Nothing => None,
     }
+}
+
+fn facts(problem: &Problem, safety_only: bool) -> Vec<Fact> {
+    problem.system.invariants.iter().filter(|it| it.safety || !safety_only).map(|it| it.property.fact.clone()).collect()
 }
 
 /// An execution that breaks a claim, and if it can be found soon, one that breaks what is marked as safety.
 fn bug(problem: &Problem, depth: usize, turn: &Stop, stop: &Stop) -> Option<Inferred> {
     let (system, options) = (&problem.system, problem.options.quiet());
-    let facts = |safety_only: bool| -> Vec<Fact> {
-        system.invariants.iter().filter(|it| it.safety || !safety_only).map(|it| it.property.fact.clone()).collect()
-    };
-    let found = bounded_check(system, &facts(false), true, depth, &options, turn);
+    let found = bounded_check(system, &facts(problem, false), true, depth, &options, turn);
     let Bounded::Broken { fact, .. } = &found else { return None };
-    let safety = facts(true);
+    let safety = facts(problem, true);
     if !safety.is_empty() && safety.iter().all(|it| it.name != fact.name) {
         let brief = stop.within(TIME_FOR_A_BETTER_BUG.min(stop.remaining() / 2));
         if let worse @ Bounded::Broken { .. } = bounded_check(system, &safety, false, depth.max(LIKELY_DEPTH), &options, &brief) {

@@ -39,8 +39,8 @@ pub(crate) struct Sampler<'p> {
     /// None for an instance that cannot be grounded.
     walkers: FxHashMap<Sizes, Option<Walker>>,
     random: Rng,
-    /// The fewest steps after which a goal has been seen to fail.
-    pub broken_after: Option<usize>,
+    /// The fewest steps after which a goal has been seen to fail, and at which sizes.
+pub broken_after: Option<(usize, Sizes)>,
 }
 
 fn rows(problem: &Problem, sizes: &[usize], instance: &mut Instance, time: u32) -> Result<Rows, Halt> {
@@ -127,7 +127,7 @@ impl<'p> Sampler<'p> {
                 if !walker.seen.contains(&here) {
                     let (instance, broken) = if depth == 0 { (&walker.initial, 0) } else { (&walker.step, 1) };
                     if instance.grounder.circuit.value(walker.breaks_goal[broken]) {
-                        self.broken_after = Some(self.broken_after.map_or(depth, |known| known.min(depth)));
+                        self.broken_after = self.broken_after.take().into_iter().chain([(depth, sizes.to_vec())]).min();
                     }
                     states.push(instance.last_state());
                     walker.seen.insert(here.clone());

@@ -10,7 +10,7 @@ use itertools::Itertools;
 
 use crate::bank::{Bank, Block, Match};
 use crate::cube::{Cube, Literal};
-use crate::vocabulary::{State, Vocabulary};
+use crate::vocabulary::{Role, State, Vocabulary};
 use crate::witnesses::{Strata, Witnesses};
 
 const MAX_MATCHES: usize = 4_096;
@@ -23,6 +23,8 @@ pub(crate) struct Limits {
     pub universal: usize,
     /// For one that ends in an existential formula.
     pub existential: usize,
+/// Whether that formula must be about the members of a fixed set, such as a quorum.
+pub members_only: bool,
 }
 
 /// What would rule out one match.
@@ -32,9 +34,10 @@ struct Refuters {
 }
 
 pub(crate) struct Separator<'a> {
-    bank: &'a Bank,
-    stop: &'a Stop,
-    diagram: Cube,
+    vocabulary: &'a Vocabulary,
+bank: &'a Bank,
+stop: &'a Stop,
+diagram: Cube,
     costs: Vec<usize>,
     witnesses: Witnesses,
     matches: Vec<Refuters>,
@@ -43,29 +46,32 @@ pub(crate) struct Separator<'a> {
     chosen: Vec<usize>,
     found: Vec<Cube>,
     wanted: usize,
-    visits: usize,
+/// Is shown each result, and says whether that is enough.
+suffices: Box<dyn FnMut(&Cube) -> bool + 'a>,
+visits: usize,
     is_spent: bool,
 }
 
 impl<'a> Separator<'a> {
     /// Considers only the facts that pass `keeps`.
     pub fn new(
-        vocabulary: &Vocabulary,
-        bank: &'a Bank,
+        vocabulary: &'a Vocabulary,
+bank: &'a Bank,
         state: &State,
         keeps: impl Fn(&Literal) -> bool,
-        existentials: Option<(&Strata, usize)>,
+        existentials: Option<(&Strata, Limits)>,
         stop: &'a Stop,
     ) -> Self {
         let (mut diagram, identity) = Cube::diagram(vocabulary, state);
         diagram.literals.retain(keeps);
         // What is true of the state is likelier to matter than what is false of it.
         diagram.literals.sort_by_key(|literal| (!literal.sign, !vocabulary.predicates[literal.predicate].is_mutable));
-        let witnesses = existentials.map_or_else(Witnesses::default, |(strata, budget)| {
-            Witnesses::false_in(vocabulary, &Block::of(vocabulary, state), (&diagram, &identity), strata, budget)
-        });
+        let witnesses = existentials.map_or_else(Witnesses::default, |(strata, limits)| {
+            Witnesses::false_in(vocabulary, &Block::of(vocabulary, state), (&diagram, &identity), strata, limits)
+});
         Self {
-            bank,
+vocabulary,
+bank,
             stop,
             costs: diagram.literals.iter().map(|literal| literal.cost(vocabulary)).collect(),
             rules_out: vec![FixedBitSet::new(); diagram.literals.len()],
@@ -75,12 +81,18 @@ impl<'a> Separator<'a> {
             chosen: Vec::new(),
             found: Vec::new(),
             wanted: 0,
+suffices: Box::new(|_| false),
             visits: 0,
             is_spent: false,
         }
     }
 
-    /// The `wanted` shortest within the limits, or as many as there are.
+    /// Ends the search at the first result that passes `test`.
+pub fn until(self, test: impl FnMut(&Cube) -> bool + 'a) -> Self {
+    Self { suffices: Box::new(test), ..self }
+}
+
+/// The `wanted` shortest within the limits, or as many as there are.
     pub fn shortest(mut self, limits: Limits, wanted: usize) -> Vec<Cube> {
         self.wanted = wanted;
         let mut allowed = FixedBitSet::with_capacity(self.costs.len());
@@ -112,7 +124,14 @@ impl<'a> Separator<'a> {
                 Some([]) => return,
                 endings => endings.map(|endings| endings[0] as usize),
             };
-            let Some(open) = self.open_match(&allowed, ending).or_else(|| self.new_match(ending)) else { return };
+            let Some(open) = self.open_match(&allowed, ending).or_else(|| self.new_match(ending)) else {
+    // Another ending may do as well.
+    match &mut endings {
+        Some(endings) => drop(endings.drain(..1)),
+        None => return,
+    }
+    continue;
+};
             let spare = budget - ending.map_or(0, |ending| self.witnesses.cost(ending));
             for literal in self.matches[open].literals.intersection(&allowed).collect_vec() {
                 allowed.remove(literal);
@@ -150,8 +169,11 @@ impl<'a> Separator<'a> {
         let literals = self.chosen.iter().sorted().map(|literal| self.diagram.literals[*literal].clone()).collect();
         let cube = Cube { lacking: ending.map(|ending| self.witnesses.get(ending)), ..self.diagram.with(literals) };
         let Some(found) = self.bank.find(&cube) else {
-            if !self.found.iter().any(|known| known.literals.iter().all(|literal| cube.literals.contains(literal))) {
-                self.found.push(cube);
+            let is_within = |known: &Cube| known.literals.iter().all(|literal| cube.literals.contains(literal));
+let is_weaker = self.found.iter().any(|known| is_within(known) && (known.lacking.is_none() || known.lacking == cube.lacking));
+if !is_weaker && !self.counts_elements(&cube) {
+                self.is_spent |= (self.suffices)(&cube);
+self.found.push(cube);
             }
             return None;
         };
@@ -163,7 +185,14 @@ impl<'a> Separator<'a> {
         Some(index)
     }
 
-    /// Narrows a match to one state and fills the other slots, so that as much as possible of the diagram matches.
+    /// Whether some element is in the cube only to be different. Such a conjecture tells of the sizes that were sampled.
+fn counts_elements(&self, cube: &Cube) -> bool {
+    let mut plain = cube.clone();
+    plain.literals.retain(|literal| self.vocabulary.predicates[literal.predicate].role != Role::Equality);
+    plain.slots().len() < cube.slots().len()
+}
+
+/// Narrows a match to one state and fills the other slots, so that as much as possible of the diagram matches.
     fn widened<'b>(&self, Match { block, mut lanes, mut assignment }: Match<'b>, filled: Vec<u8>) -> Match<'b> {
         let others = (0..self.diagram.sorts.len() as u8).filter(|slot| !filled.contains(slot)).collect_vec();
         let mut stages = vec![Vec::new(); others.len() + 1];

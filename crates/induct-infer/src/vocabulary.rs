@@ -28,6 +28,8 @@ pub(crate) struct Predicate {
     pub body: Term,
     pub role: Role,
     pub is_mutable: bool,
+/// Whether a pattern may say that it is false, and that it is true.
+pub signs: [bool; 2],
 }
 
 pub(crate) struct Vocabulary {
@@ -67,15 +69,18 @@ fn applications(symbol: &Symbol, tag: &str) -> Vec<Term> {
     tuples(choices.collect()).take(MAX_PREDICATES_PER_SYMBOL).map(|args| Term::app(symbol, args)).collect()
 }
 
+pub(crate) fn is_first_order(formula: &Term) -> bool {
+    !formula.any(&|term| matches!(term.op(), Op::Closure(_) | Op::Fewer(_)))
+}
+
 impl Vocabulary {
     pub fn of(system: &System) -> Self {
-        let is_first_order = |symbol: &Symbol| {
+        let is_plain = |symbol: &Symbol| {
             let bodies = system.support([&symbol.of(&symbol.placeholders())]);
-            let is_extension = |term: &Term| matches!(term.op(), Op::Closure(_) | Op::Fewer(_) | Op::AtLeast(..));
-            !bodies.iter().filter_map(|used| system.definition(used)).any(|used| used.body.any(&is_extension))
+            bodies.iter().filter_map(|used| system.definition(used)).all(|used| is_first_order(&used.body))
         };
         let is_usable = |symbol: &&Symbol| match system.definition(symbol) {
-            Some(_) => symbol.domain().len() <= MAX_DEFINED_ARITY && !symbol.name().contains('#') && is_first_order(symbol),
+            Some(_) => symbol.domain().len() <= MAX_DEFINED_ARITY && !symbol.name().contains('#') && is_plain(symbol),
             None => !system.hidden.contains(*symbol),
         };
         let symbols = system.symbols.iter().filter(is_usable).collect_vec();
@@ -116,7 +121,7 @@ impl Vocabulary {
     fn add(&mut self, body: Term, role: Role) {
         let params = body.free_vars().to_vec();
         let sorts = params.iter().filter_map(|param| self.position(param.sort())).collect();
-        self.predicates.push(Predicate { params, sorts, is_mutable: body.mentions(Symbol::is_mutable), body, role });
+        self.predicates.push(Predicate { params, sorts, is_mutable: body.mentions(Symbol::is_mutable), body, role, signs: [true; 2] });
     }
 
     pub fn position(&self, sort: &Sort) -> Option<usize> {

@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 
 use crate::bank::{Block, Lanes};
 use crate::cube::{Assignment, BOUND, Binder, Cube, Literal, Witness};
+use crate::separate::Limits;
 use crate::vocabulary::{Role, Vocabulary};
 
 const MAX_WITNESSES: usize = 60_000;
@@ -30,7 +31,11 @@ impl Strata {
         Self((0..count).map(|from| (0..count).map(|to| leads[from][to] || (from != to && !leads[to][from])).collect()).collect())
     }
 
-    pub fn any(vocabulary: &Vocabulary) -> Self {
+    pub fn allows(&self, vocabulary: &Vocabulary, graph: &SortGraph<()>) -> bool {
+    graph.pairs().filter_map(|(from, to)| vocabulary.position(from).zip(vocabulary.position(to))).all(|(from, to)| self.0[from][to])
+}
+
+pub fn any(vocabulary: &Vocabulary) -> Self {
         Self(vec![vec![true; vocabulary.sorts.len()]; vocabulary.sorts.len()])
     }
 }
@@ -44,6 +49,7 @@ struct Family {
 struct Member {
     family: usize,
     literals: SmallVec<[u16; 3]>,
+cost: usize,
 }
 
 /// Shortest first.
@@ -57,16 +63,19 @@ pub(crate) struct Witnesses {
 /// value of the second.
 struct Masks {
     literals: Vec<u64>,
-    rows: Option<(usize, u8)>,
+    binder: Binder,
+rows: usize,
+full_row: u8,
 }
 
 impl Masks {
     fn holds(&self, members: &[u16]) -> bool {
         let masks = members.iter().map(|literal| self.literals[usize::from(*literal)]);
-        match self.rows {
-            Some((rows, full)) => masks.fold(0, |any, mask| any | mask).to_le_bytes()[..rows].contains(&full),
-            None => masks.fold(!0, |all, mask| all & mask) != 0,
-        }
+        match self.binder {
+    Binder::One(_) => masks.fold(!0, |all, mask| all & mask) != 0,
+    Binder::Two(..) => masks.fold(0, |any, mask| any | mask) != 0,
+    Binder::Group(..) => masks.fold(0, |any, mask| any | mask).to_le_bytes()[..self.rows].contains(&self.full_row),
+}
     }
 }
 
@@ -85,7 +94,7 @@ impl Family {
                     (Binder::One(_), Role::Equality) if first && args[0] < args[1] => &[false],
                     (_, Role::Equality) => &[],
                     (Binder::One(_), _) if first => &[true, false],
-                    (Binder::Two(..), _) if first && second => &[true],
+                    (Binder::Two(..), _) if (first || second) && predicate.is_mutable => &[true],
                     (Binder::Group(..), _) if first && second && args.len() == 2 && !predicate.is_mutable => &[false],
                     (Binder::Group(..), _) if second && !first => &[true, false],
                     _ => &[],
@@ -97,7 +106,23 @@ impl Family {
         Self { binder, literals }
     }
 
-    fn masks(&self, block: &Block, lane: Lanes, mut assignment: Assignment) -> Masks {
+    /// Protocols mostly remember that something has happened to some member of a fixed set. So one fixed relation is
+/// free, and a formula that speaks only of what has not happened costs more.
+fn cost(&self, vocabulary: &Vocabulary, members: &[u16]) -> usize {
+    let literals = members.iter().map(|literal| &self.literals[usize::from(*literal)]);
+    let is_mutable = |literal: &&Literal| vocabulary.predicates[literal.predicate].is_mutable;
+    let is_guard = |it: &Literal| !is_mutable(&it) && it.sign != matches!(self.binder, Binder::Group(..));
+    let free = usize::from(members.len() > 1 && literals.clone().any(is_guard));
+    1 + 2 * (members.len() - free) + if literals.filter(is_mutable).any(|literal| literal.sign) { 0 } else { 3 }
+}
+
+fn has_membership(&self, vocabulary: &Vocabulary, members: &[u16]) -> bool {
+    let mut predicates = members.iter().map(|literal| &vocabulary.predicates[self.literals[usize::from(*literal)].predicate]);
+    let is_short = members.len() < 3 || matches!(self.binder, Binder::One(_));
+    is_short && predicates.any(|it| !it.is_mutable && it.role == Role::Relation && !it.sorts.iter().all_equal())
+}
+
+fn masks(&self, block: &Block, lane: Lanes, mut assignment: Assignment) -> Masks {
         let sorts = self.binder.sorts();
         let [rows, columns] = [0, 1].map(|at| sorts.get(at).map_or(1, |sort| block.shape.sizes[*sort].min(MAX_SIZE)));
         let mut literals = vec![0; self.literals.len()];
@@ -107,14 +132,18 @@ impl Family {
                 *mask |= u64::from((block.literal(literal, &assignment) & lane).any()) << (8 * row + column);
             }
         }
-        Masks { literals, rows: matches!(self.binder, Binder::Group(..)).then_some((rows, ((1u16 << columns) - 1) as u8)) }
+        Masks { literals, binder: self.binder, rows, full_row: ((1u16 << columns) - 1) as u8 }
     }
 
     /// The combinations of `length` literals that are false. A conjunction with a false part says nothing new.
     fn false_members<'s>(&'s self, masks: &'s Masks, length: usize) -> Box<dyn Iterator<Item = Vec<u16>> + 's> {
         let all = 0..self.literals.len() as u16;
         match self.binder {
-            Binder::Two(..) if length > 1 => Box::new(std::iter::empty()),
+            Binder::Two(..) if length > 2 => Box::new(std::iter::empty()),
+Binder::Two(..) => {
+    let is_new = move |member: &Vec<u16>| length > 1 || BOUND.iter().all(|slot| self.literals[usize::from(member[0])].args.contains(slot));
+    Box::new(all.filter(|literal| !masks.holds(&[*literal])).combinations(length).filter(is_new))
+}
             Binder::Group(..) if length == 1 => Box::new(std::iter::empty()),
             Binder::Group(..) => {
                 let (guards, others): (Vec<u16>, Vec<u16>) =
@@ -138,8 +167,8 @@ impl Witnesses {
         block: &Block,
         (diagram, identity): (&Cube, &Assignment),
         strata: &Strata,
-        budget: usize,
-    ) -> Self {
+        Limits { existential: budget, members_only, .. }: Limits,
+) -> Self {
         let sorts = 0..vocabulary.sorts.len();
         let guards = vocabulary.predicates.iter().filter(|it| it.role == Role::Relation && !it.is_mutable);
         let pairs = guards.filter_map(|guard| guard.sorts.iter().copied().collect_tuple()).filter(|(one, other)| one != other);
@@ -149,10 +178,14 @@ impl Witnesses {
         let families = binders.map(|binder| Family::new(binder, vocabulary, diagram, strata)).collect_vec();
         let masks = families.iter().map(|family| family.masks(block, block.present, *identity)).collect_vec();
         let mut members = Vec::new();
-        for (length, family) in (1..=3).filter(|length| 2 * length < budget).cartesian_product(0..families.len()) {
-            let found = families[family].false_members(&masks[family], length).take(MAX_WITNESSES - members.len());
-            members.extend(found.map(|literals| Member { family, literals: literals.into() }));
-        }
+        for (length, family) in (1..=3).cartesian_product(0..families.len()) {
+            let member = |literals: Vec<u16>| Member { family, cost: families[family].cost(vocabulary, &literals), literals: literals.into() };
+let found = families[family].false_members(&masks[family], length).take(MAX_WITNESSES).map(member);
+let is_of_members = |member: &Member| member.cost < 2 * length && families[family].has_membership(vocabulary, &member.literals);
+members.extend(found.filter(|member| member.cost < budget && (!members_only || is_of_members(member))));
+}
+members.sort_by_key(|member| member.cost);
+members.truncate(MAX_WITNESSES);
         Self { families, members }
     }
 
@@ -161,7 +194,7 @@ impl Witnesses {
     }
 
     pub fn cost(&self, index: usize) -> usize {
-        1 + 2 * self.members[index].literals.len()
+        self.members[index].cost
     }
 
     pub fn get(&self, index: usize) -> Witness {

@@ -23,7 +23,7 @@ pub use dialect::{Dialect, Language};
 use induct_logic::{Diagnostic, Source, Span, System, with_large_stack};
 pub use notation::{conjecture_text, formula_text};
 pub use render::render;
-pub use snippet::parse_formula;
+pub use snippet::{check_syntax, parse_formula};
 pub use text::{Encoding, appended, line_end, read, replace_file};
 pub use write::{is_plain_name, sort_declaration, write};
 

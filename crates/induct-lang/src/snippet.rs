@@ -12,17 +12,27 @@ use crate::{Checked, Dialect, ivy, unknown_name};
 /// Reads a formula or term over the symbols of `system` and the `extra` ones. Variables that nothing binds stay free.
 pub fn parse_formula(dialect: Dialect, system: &System, extra: &[Symbol], text: &str) -> Checked<Term> {
     induct_logic::with_large_stack(|| {
-        let tokens = tokenize(&Source::new("<formula>", text), dialect).map_err(|mut errors| errors.remove(0))?;
-        let mut cursor = Cursor::new(tokens, dialect);
-        let expr = cursor.expr()?;
-        if !cursor.at_end() {
-            return Err(cursor.expected("the end of the formula"));
-        }
-        let mut scope = SystemScope { dialect, system, extra, inference: Inference::default() };
+        let expr = whole_expr(dialect, text)?;
+let mut scope = SystemScope { dialect, system, extra, inference: Inference::default() };
         scope.inference.default = ivy::default_sort(dialect);
         let draft = scope.expr(&expr)?;
         scope.inference.finish(draft)
     })?
+}
+
+/// Checks that `text` is one formula on one line and nothing more, so that it can be written into a declaration.
+pub fn check_syntax(dialect: Dialect, text: &str) -> Checked<()> {
+    if text.contains(['#', '\r', '\n']) {
+        return Err(Diagnostic::unplaced("a conjecture must be on one line, with no comment"));
+    }
+    induct_logic::with_large_stack(|| whole_expr(dialect, text).map(drop))?
+}
+
+fn whole_expr(dialect: Dialect, text: &str) -> Checked<Expr> {
+    let tokens = tokenize(&Source::new("<formula>", text), dialect).map_err(|mut errors| errors.remove(0))?;
+    let mut cursor = Cursor::new(tokens, dialect);
+    let expr = cursor.expr()?;
+    if cursor.at_end() { Ok(expr) } else { Err(cursor.expected("the end of the formula")) }
 }
 
 struct SystemScope<'s> {

@@ -60,6 +60,8 @@ pub(crate) struct Schedule<'a> {
     /// The rules that change something.
     order: Vec<usize>,
     sweeps: usize,
+/// Whether what must hold always is also demanded after each rule of a sweep. That may lose runs.
+is_strict: bool,
 }
 
 /// The solver's variables for one run.
@@ -68,6 +70,8 @@ pub(crate) struct Sweeps {
     frames: Vec<Frame>,
     /// For each sweep, how often each rule of the order fires.
     counts: Vec<Vec<Term>>,
+/// For each sweep of a strict schedule, the configuration after each rule.
+stages: Vec<Vec<Frame>>,
 }
 
 impl<'a> Schedule<'a> {
@@ -112,8 +116,13 @@ impl<'a> Schedule<'a> {
         let changes: usize = misplaced.map(|atom| if trend(atom) == Trend::Rising { 1 } else { 2 }).sum();
         let sweeps = 1 + changes + cuts(violation);
         log::debug!("{sweeps} sweeps of {} rules", order.len());
-        (sweeps * order.len() <= MAX_COUNTS).then_some(Self { automaton, violation, order, sweeps })
-    }
+        (sweeps * order.len() <= MAX_COUNTS).then_some(Self { automaton, violation, order, sweeps, is_strict: false })
+}
+
+/// A schedule whose solutions are likelier to be violating runs. Its extra sweeps let some processes lag behind.
+pub fn strict(&self) -> Self {
+    Self { order: self.order.clone(), sweeps: self.sweeps + 2, is_strict: true, ..*self }
+}
 
     fn rules(&self) -> impl Iterator<Item = &'a Rule> + '_ {
         self.order.iter().map(|rule| &self.automaton.rules[*rule])
@@ -122,7 +131,7 @@ impl<'a> Schedule<'a> {
     /// Asserts what is true of every violating run. What must hold always is demanded in full only between the sweeps,
     /// so a solution need not be such a run.
     pub fn assert(&self, arithmetic: &mut Arithmetic) -> Sweeps {
-        let mut sweeps = Sweeps { frames: vec![arithmetic.start.clone()], counts: Vec::new() };
+        let mut sweeps = Sweeps { frames: vec![arithmetic.start.clone()], counts: Vec::new(), stages: vec![Vec::new(); self.sweeps] };
         for sweep in 0..self.sweeps {
             let (counts, mut here) = (arithmetic.naturals(self.order.len()), sweeps.frames[sweep].clone());
             let mut terms = [&here.shared, &here.locations].map(|all| all.iter().map(|it| vec![(1, it.clone())]).collect_vec());
@@ -141,6 +150,9 @@ impl<'a> Schedule<'a> {
                 terms[1][rule.from].push((-1, count.clone()));
                 terms[1][rule.to].push((1, count.clone()));
                 rule.increments.iter().positions(|added| *added > 0).for_each(|index| here.shared[index] = sum(terms[0][index].clone()));
+if self.is_strict {
+    sweeps.stages[sweep].push(Frame { locations: terms[1].iter().cloned().map(sum).collect(), ..here.clone() });
+}
             }
             [here.shared, here.locations] = terms.map(|sums| {
                 let names = arithmetic.naturals(sums.len());
@@ -184,7 +196,10 @@ impl<'a> Schedule<'a> {
 
     /// What follows if `body` holds all through a sweep: it can hold with a process at either end of each rule that fires.
     fn within(&self, body: &Formula, sweeps: &Sweeps, sweep: usize) -> Term {
-        let (first, last) = (&sweeps.frames[sweep], &sweeps.frames[sweep + 1]);
+        if self.is_strict && !body.is_temporal() {
+    return Term::and(sweeps.stages[sweep].iter().map(|stage| stage.formula(body)));
+}
+let (first, last) = (&sweeps.frames[sweep], &sweeps.frames[sweep + 1]);
         let can_hold_with = |location: usize| {
             connectives(body, &mut |leaf| match leaf {
                 Formula::Atom(atom) if trend(atom) != Trend::Mixed => Term::or([first.atom(atom), last.atom(atom)]),

@@ -31,7 +31,7 @@ pub fn check(automaton: &Arc<Automaton>, chosen: &[usize], options: &Options, st
         let worker = |_| {
             let (automaton, options, limit) = (automaton.clone(), options.clone(), stop.clone());
             let (open, next, sender, total) = (open.clone(), next.clone(), sender.clone(), chosen.len());
-            stop.spawn(move || {
+            stop.spawn(&options.pool.clone(), move || {
                 while let Some(&(at, specification)) = open.get(next.fetch_add(1, Ordering::Relaxed)) {
                     let (claim, turn) = (&automaton.specifications[specification], limit.within(time));
                     options.report(at, Some(total), &claim.name);

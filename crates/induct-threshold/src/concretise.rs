@@ -16,7 +16,7 @@ use crate::{Automaton, explicit};
 const MAX_STARTS: usize = 400;
 /// After so many tuples with the same first parameter, the others may be unbounded, so the search moves on.
 const MAX_WITH_SAME_FIRST: usize = 60;
-const TIME_PER_INSTANCE: Duration = Duration::from_secs(5);
+const TIME_PER_INSTANCE: Duration = Duration::from_secs(3);
 
 /// Goes through the parameters that the solver cannot rule out, least first.
 pub(crate) struct Concretiser<'a> {
@@ -78,7 +78,16 @@ impl<'a> Concretiser<'a> {
                 return Ok(Some(counterexample));
             }
         }
-        let (starts, stop) = (self.starts(chosen)?, self.arithmetic.stop.within(TIME_PER_INSTANCE));
+        if let Some(strict) = self.accelerated.as_ref().map(|(schedule, _)| schedule.strict()) {
+    let mut arithmetic = Arithmetic::new(self.automaton, 0, &self.arithmetic.stop.within(TIME_PER_INSTANCE));
+    arithmetic.solver.assert(&equal(&arithmetic.start.parameters, &simulator.parameters));
+    let sweeps = strict.assert(&mut arithmetic);
+    let run = strict.run(&sweeps, &Term::bool(true), &mut arithmetic, simulator).ok().flatten();
+    if let Some(counterexample) = run.and_then(|run| simulator.replay(&run, violation, is_least)) {
+        return Ok(Some(counterexample));
+    }
+}
+let (starts, stop) = (self.starts(chosen)?, self.arithmetic.stop.within(TIME_PER_INSTANCE));
         let found = self.tableau.and_then(|tableau| explicit::search(simulator, &starts, tableau, &stop).ok());
         self.is_exhaustive &= matches!(found, Some(None));
         Ok(found.flatten().and_then(|run| simulator.replay(&run, violation, is_least)))

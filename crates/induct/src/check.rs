@@ -72,8 +72,8 @@ let all = self.spec.systems.iter().flat_map(induct_core::obligations).collect_ve
             // With cores to spare the audit runs beside the proof.
             let audit: Option<Box<dyn FnOnce() -> Option<Vec<Diagnostic>>>> =
                 audit.map(|audit| match options.core.jobs {
-                    1 => Box::new(|| stop.supervise(audit)) as Box<dyn FnOnce() -> _>,
-                    _ => Box::new(stop.spawn(audit)),
+                    1 => Box::new(|| stop.supervise(&options.core.pool, audit)) as Box<dyn FnOnce() -> _>,
+                    _ => Box::new(stop.spawn(&options.core.pool, audit)),
                 });
             report.obligations = answer(&chosen, options, stop);
             report.diagnostics.extend(audit.and_then(|finish| finish()).into_iter().flatten().map(Message::of));
@@ -206,7 +206,7 @@ let all = self.spec.systems.iter().flat_map(induct_core::trace_obligations).coll
         report.conclude()
     }
 
-    fn check_scope(&self, options: &Options) -> Result<(), Error> {
+    pub(crate) fn check_scope(&self, options: &Options) -> Result<(), Error> {
         let sorts = self.spec.systems.iter().flat_map(|system| &system.sorts).filter(|sort| sort.is_uninterpreted());
         let sorts = sorts.map(|sort| sort.name()).unique().collect_vec();
         for (sort, size) in &options.core.scope {

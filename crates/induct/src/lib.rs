@@ -37,6 +37,7 @@ mod model;
 mod observed;
 mod options;
 mod report;
+pub mod session;
 mod text;
 mod threshold;
 

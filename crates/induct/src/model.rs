@@ -81,7 +81,9 @@ impl Loader {
     /// Reads a file, in the language that its extension names.
     pub fn load(&self, path: impl AsRef<Path>) -> Result<Model, Error> {
         let (source, encoding) = induct_lang::read(path.as_ref()).map_err(Error::one)?;
-self.read(&source, encoding, Language::of_path(path.as_ref())?)
+let mut model = self.read(&source, encoding, Language::of_path(path.as_ref())?)?;
+model.origin.iter_mut().for_each(|origin| origin.path = Some(path.as_ref().to_owned()));
+Ok(model)
     }
 
     /// Reads a model from text.
@@ -90,7 +92,7 @@ self.read(&source, encoding, Language::of_path(path.as_ref())?)
     }
 
     pub(crate) fn read(&self, source: &Arc<Source>, encoding: Encoding, language: Language) -> Result<Model, Error> {
-let origin = Some(Origin { source: source.clone(), encoding, language, loader: self.clone() });
+let origin = Some(Origin { source: source.clone(), encoding, language, loader: self.clone(), path: None });
         let Some(language) = language.relational() else {
     let automaton = Some(Arc::new(induct_threshold::parse(source).map_err(Error::of)?));
     return Ok(Model { origin, automaton, ..Model::of(source.name().to_owned(), Spec::empty(Dialect::Mypyvy)) });
@@ -117,6 +119,7 @@ pub(crate) struct Origin {
     pub encoding: Encoding,
     pub language: Language,
     pub loader: Loader,
+pub path: Option<PathBuf>,
 }
 
 impl fmt::Debug for Model {

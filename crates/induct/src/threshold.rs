@@ -33,7 +33,7 @@ pub(crate) fn check(automaton: &Arc<Automaton>, options: &Options, report: &mut 
         report.obligations.push(outcome);
     }
     let limit = stop.clone();
-    let audit = options.audits.then(|| stop.supervise(move || induct_threshold::audit(&chosen, &limit))).flatten();
+    let audit = options.audits.then(|| stop.supervise(&options.core.pool, move || induct_threshold::audit(&chosen, &limit))).flatten();
     report.diagnostics.extend(automaton.warnings.iter().cloned().chain(audit.unwrap_or_default()).map(Message::of));
     let transition = |rule: &induct_threshold::Rule| Transition {
         name: automaton.describe(rule),

@@ -114,9 +114,12 @@ fn system<'p>(
     let span = spans.into_iter().find(|span| span.file() == program.start.file()).unwrap_or(&program.start);
     let mut run = Run::new(&mut setting, &system, "init", span);
     conditions.iter().for_each(|condition| run.assume(&condition.formula));
-    initialisers.iter().try_for_each(|name| run.enter(name))?;
-    system.init = run.finish();
-    let read_by_initialisers = program.support(setting.reads.clone());
+    // The first state is arbitrary, so an unseen initialiser can only disturb what those before it have touched.
+let mut unseen_initialisers = Vec::new();
+for name in program.mixins_of("init").map(|mixin| mixin.mixer.as_str()) {
+    if view.has(name) { run.enter(name)? } else { unseen_initialisers.push((name, program.support(run.touched()))) }
+}
+system.init = run.finish();
 
     for action in view.entry_points() {
         let mut run = Run::new(&mut setting, &system, action, &program.actions[action].span);
@@ -133,7 +136,7 @@ fn system<'p>(
         view,
         &setting.calls,
         &program.support(setting.reads),
-        &read_by_initialisers,
+        &unseen_initialisers,
     ));
     add_claims(&mut system, view, &theory);
     keep_what_is_used(&mut system, &theory, recursions);

@@ -85,11 +85,11 @@ pub(super) fn interference(
     view: &View,
     calls: &[(Span, &str)],
     visible: &OrderedSet<Symbol>,
-    read_by_initialisers: &OrderedSet<Symbol>,
+    unseen_initialisers: &[(&str, OrderedSet<Symbol>)],
 ) -> Vec<Diagnostic> {
     let program = view.program;
     let exports = program.exports.iter().map(|(action, span)| (span, action.as_str(), visible));
-    let initialisers = [(&view.isolate.span, "init", read_by_initialisers)];
+    let initialisers = unseen_initialisers.iter().map(|(name, touched)| (&view.isolate.span, *name, touched));
     let entries = calls.iter().map(|(span, action)| (span, *action, visible)).chain(exports).chain(initialisers);
     let error = |(span, action, visible): (&Span, &str, _)| {
         let (culprit, symbol) = hidden_effect(view, action, visible)?;

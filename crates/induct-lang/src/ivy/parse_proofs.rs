@@ -124,8 +124,8 @@ fn tactic_kind(cursor: &mut Cursor) -> Checked<TacticKind> {
     let keyword = cursor.advance();
     Ok(match keyword.text.as_str() {
         "apply" => TacticKind::Apply(citation(cursor)?),
-        "instantiate" if cursor.eat("with") => TacticKind::Witness(cursor.commas(binding)?),
-        "instantiate" | "assume" => {
+        "instantiate" | "instance" if cursor.eat("with") => TacticKind::Witness(cursor.commas(binding)?),
+        "instantiate" | "instance" | "assume" => {
             let label = label(cursor)?;
             let keeps_original = label.is_some() || keyword.text == "assume";
             TacticKind::Instantiate { label, citation: citation(cursor)?, keeps_original }
@@ -134,7 +134,7 @@ fn tactic_kind(cursor: &mut Cursor) -> Checked<TacticKind> {
         "unfold" => {
             let premise = if cursor.at("with") { None } else { Some(cursor.path()?) };
             cursor.expect("with")?;
-            TacticKind::Unfold(premise, cursor.commas(|cursor| citation(cursor).map(|citation| citation.name))?)
+            TacticKind::Unfold(premise, cursor.commas(citation)?)
         }
         "forget" => TacticKind::Forget(cursor.commas(Cursor::path)?),
         "property" | "theorem" => {
@@ -163,8 +163,7 @@ fn citation(cursor: &mut Cursor) -> Checked<Citation> {
     let name = cursor.path()?;
     let mut renaming = Vec::new();
     while cursor.eat("<") {
-        renaming
-            .extend(cursor.commas(|cursor| Ok((cursor.word()?, cursor.expect("/").and_then(|()| cursor.word())?)))?);
+        renaming.push(cursor.commas(|cursor| Ok((cursor.word()?, cursor.expect("/").and_then(|()| cursor.word())?)))?);
         cursor.expect(">")?;
     }
     Ok(Citation { name, renaming, matches: cursor.after("with", |cursor| cursor.commas(binding))?.unwrap_or_default() })

@@ -156,7 +156,7 @@ pub(super) struct Tactic {
 pub(super) struct Citation {
     pub name: Name,
     /// Pairs of a new name and an old one.
-    pub renaming: Vec<(Name, Name)>,
+    pub renaming: Vec<Vec<(Name, Name)>>,
     pub matches: Vec<(Head, Expr)>,
 }
 
@@ -167,7 +167,7 @@ pub(super) enum TacticKind {
     Instantiate { label: Option<Name>, citation: Citation, keeps_original: bool },
     Witness(Vec<(Head, Expr)>),
     Let(Vec<(Head, Expr)>),
-    Unfold(Option<Name>, Vec<Name>),
+    Unfold(Option<Name>, Vec<Citation>),
     Forget(Vec<Name>),
     Cut { lemma: Box<Judgement>, named: Option<Head>, proof: Option<Box<Tactic>> },
     Cases(Expr, Box<[Tactic; 2]>),

@@ -1,6 +1,6 @@
 //! Ivy's tactics. Each replaces the first goal by goals that together entail it.
 
-use induct_logic::{Diagnostic, Fact, Inliner, Op, Sort, Source, Span, Symbol, Term, Var};
+use induct_logic::{Definition, Diagnostic, Fact, Op, Sort, Source, Span, Symbol, Term, Var};
 use itertools::Itertools;
 
 use super::matching::Instance;
@@ -117,7 +117,8 @@ impl Typer<'_> {
                     goal.symbols.push(constant);
                 }
             }
-            TacticKind::Unfold(premise, names) => {
+            TacticKind::Unfold(premise, citations) => {
+let equations: Vec<Definition> = citations.iter().map(|citation| self.unfolding(&goal, &citation.name)).try_collect()?;
                 let target = match premise {
                     Some(label) => {
                         let position = goal.premise_position(&label.text);
@@ -128,9 +129,14 @@ impl Typer<'_> {
                     }
                     None => &mut goal.conclusion,
                 };
-                for name in names {
-                    *target = self.unfolding(name)?.apply(target);
-                }
+                for (equation, citation) in equations.iter().zip(citations) {
+    // Each occurrence in turn takes the next renaming.
+    let mut renamings = citation.renaming.iter();
+    *target = target.map_apps(&mut |symbol, args| {
+        let renaming = (*symbol == equation.symbol).then(|| renamings.next().map_or(&[][..], Vec::as_slice))?;
+        Some(with_bound_names(&equation.body, renaming).instantiate(&equation.params, args))
+    });
+}
             }
             TacticKind::Forget(labels) => {
                 goal.premises.retain(|premise| !labels.iter().any(|label| premise.label.as_ref() == Some(&label.text)))
@@ -150,7 +156,9 @@ impl Typer<'_> {
         Ok((vec![goal], Vec::new()))
     }
 
-    fn unfolding(&self, name: &Name) -> Checked<Inliner> {
+    /// A definition, or an earlier fact that has the form of one.
+fn unfolding(&mut self, goal: &Sequent, name: &Name) -> Checked<Definition> {
+let fact = self.lookup(goal, name).ok().and_then(|(fact, _)| fact.as_formula());
         let full = self.full_name(&name.text);
         let definitions = &self.declarer.program.definitions;
         match definitions
@@ -158,14 +166,11 @@ impl Typer<'_> {
             .find(|defined| defined.symbol.name() == full || defined.owner == full)
             .map(|defined| &defined.meaning)
         {
-            Some(Meaning::Equation(definition)) => Ok(Inliner::of([definition])),
+            Some(Meaning::Equation(definition)) => Ok(definition.clone()),
             Some(_) => Err(unsupported(&name.span, "unfolding a recursion or a choice")),
-            None => Err(unknown_name(
-                "definition",
-                &full,
-                &name.span,
-                definitions.iter().map(|defined| defined.symbol.name()),
-            )),
+            None => fact.and_then(|fact| Definition::recognise(&fact, |_| true)).ok_or_else(|| {
+    unknown_name("definition", &full, &name.span, definitions.iter().map(|defined| defined.symbol.name()))
+}),
         }
     }
 
@@ -246,13 +251,13 @@ impl Typer<'_> {
 
     fn cited(&mut self, goal: &Sequent, citation: &Citation) -> Checked<(Sequent, Option<usize>)> {
         let (schema, position) = self.lookup(goal, &citation.name)?;
-        Ok((self.with_renaming(&schema, &citation.renaming), position))
+        Ok((self.with_renaming(&schema, &citation.renaming.concat()), position))
     }
 
     /// Renames the labels and the symbols that a schema declares.
     fn with_renaming(&mut self, sequent: &Sequent, renaming: &[(Name, Name)]) -> Sequent {
         let new_name = |name: &str| renaming.iter().find(|(_, old)| old.text == name).map(|(new, _)| new.text.clone());
-        let mut renamed = sequent.clone();
+        let mut renamed = Sequent { conclusion: with_bound_names(&sequent.conclusion, renaming), ..sequent.clone() };
         renamed.label = sequent.label.as_deref().and_then(new_name).or(renamed.label);
         renamed.premises = sequent.premises.iter().map(|premise| self.with_renaming(premise, renaming)).collect();
         for (index, old) in sequent.symbols.iter().enumerate() {
@@ -330,15 +335,10 @@ impl Typer<'_> {
         }
         let applied = instance.applied(self.declarer);
         goal.symbols.extend(applied.symbols);
-        let is_given = |premise: &Sequent| {
-            let formula = premise.as_formula().map(|formula| formula.canonical());
-            formula.is_some()
-                && goal.premises.iter().any(|given| given.as_formula().map(|given| given.canonical()) == formula)
-        };
         let mut goals = applied
             .premises
             .into_iter()
-            .filter(|premise| !is_given(premise))
+            .filter(|premise| !goal.has_premise(premise))
             .map(|premise| goal.subgoal(premise))
             .collect_vec();
         // The match was only a guess. Unless it gave the goal itself, the solver must bridge the gap.
@@ -354,6 +354,7 @@ impl Typer<'_> {
         let mut instance = Instance::of(schema);
         let witnesses = self.bind_matches(goal, &mut instance, citation)?;
         let mut premise = instance.applied(self.declarer);
+premise.premises.retain(|needed| !goal.has_premise(needed));
         if let Some(formula) = premise.as_formula() {
             premise = Sequent::fact(formula, &premise.span);
         }
@@ -463,6 +464,22 @@ impl Typer<'_> {
         goal.premises.push(lemma);
         Ok((vec![goal], subgoals))
     }
+}
+
+/// The same formula, with its bound variables renamed wherever that captures nothing.
+fn with_bound_names(formula: &Term, renaming: &[(Name, Name)]) -> Term {
+    let formula = formula.map_args(|part| with_bound_names(part, renaming));
+    let (Op::Forall(vars) | Op::Exists(vars), [body]) = (formula.op(), formula.args()) else { return formula };
+    let rename = |var: &Var| {
+        let new = renaming.iter().find(|(_, old)| old.text == var.name()).map(|(new, _)| Var::new(&new.text, var.sort()));
+        new.filter(|new| !body.free_vars().contains(new)).unwrap_or_else(|| var.clone())
+    };
+    let renamed = vars.iter().map(rename).collect_vec();
+    if !renamed.iter().all_unique() {
+        return formula;
+    }
+    let body = body.instantiate(vars, &renamed.iter().map(Term::var).collect_vec());
+    Term::quantified(matches!(formula.op(), Op::Forall(_)), &renamed, body)
 }
 
 fn own_name(sort: &Sort) -> &str {

@@ -1,0 +1,195 @@
+//! Questions about a CTI, and the conjectures that they lead to.
+
+use std::time::Duration;
+
+use induct_core::{Bounded, Counterexample, bounded_check};
+use induct_infer::{Generaliser, Inferred};
+use induct_lang::{formula_text, parse_formula};
+use induct_logic::{Evaluator, Fact, Structure, Symbol, SymbolKind, Term, tuples};
+use itertools::Itertools;
+use serde::Serialize;
+
+use crate::draft::Change;
+use crate::{Outcome, Session, SessionError};
+
+const MAX_ANSWERS: usize = 100;
+const MAX_ASSIGNMENTS: usize = 1_000_000;
+const TIME_TO_EXPLAIN: Duration = Duration::from_secs(5);
+
+/// One of the two states of a CTI.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Side {
+    /// Before the step.
+    Before,
+    /// After it.
+    After,
+}
+
+/// A conjecture that the session proposes.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Candidate {
+    /// The formula, in the file's language.
+    pub text: String,
+    /// It is proved to hold after up to so many steps, at every size.
+    pub holds_to_depth: Option<usize>,
+    /// Whether it is proved inductive relative to the other conjectures.
+    pub is_inductive: bool,
+    /// Whether it is false before the CTI's step.
+    pub excludes_cti: bool,
+}
+
+/// A real execution, from an initial state, that breaks something.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Execution {
+    /// The conjecture or assertion that is false at its end.
+    pub property: String,
+    /// The states and the steps.
+    pub counterexample: Counterexample,
+}
+
+impl Session {
+    /// Reads a formula in which the state's elements, and the action's arguments, can be named.
+    fn read_about(&mut self, side: Side, text: &str) -> Outcome<(Term, Structure)> {
+        let Counterexample { structures, steps, .. } = self.selected()?.counterexample;
+        let state = structures.get(usize::from(side == Side::After)).or(structures.first().filter(|_| steps.is_empty()));
+        let mut state = state.cloned().ok_or_else(|| SessionError::plain("this step fails an assertion, so no state comes after it"))?;
+        let mut constants = Vec::new();
+        for (sort, size) in state.sizes.clone() {
+            for element in 0..size as i128 {
+                let (name, arguments) = (sort.show(element), steps.iter().flat_map(|step| &step.arguments));
+                let is_free = |name: &&String| self.draft.system.symbols.iter().all(|symbol| symbol.name() != *name);
+                for name in arguments.filter(|(_, value)| **value == name).map(|(name, _)| name).filter(is_free).chain([&name]) {
+                    let constant = Symbol::new(name, SymbolKind::Local, Vec::new(), sort.clone());
+                    state.set(&constant, Vec::new(), element);
+                    constants.push(constant);
+                }
+            }
+        }
+        let term = parse_formula(self.draft.spec.dialect, &self.draft.system, &constants, text).map_err(SessionError::one)?;
+        Ok((term, state))
+    }
+
+    /// The value of a formula or term in the selected CTI. If it has free variables, where it is true or what it is.
+    pub fn evaluate(&mut self, side: Side, formula: &str) -> Result<String, SessionError> {
+        let (term, state) = self.read_about(side, formula)?;
+        let evaluate = || {
+            let (mut evaluator, vars, mut answers) = (Evaluator::new(&state, &self.draft.system.definitions), term.free_vars(), Vec::new());
+            let mut holds_always = true;
+            for (tried, values) in tuples(vars.iter().map(|var| state.sample(var.sort())).collect()).enumerate() {
+                if tried > MAX_ASSIGNMENTS {
+                    return Err("it has too many free variables".to_owned());
+                }
+                let value = evaluator.value_at(&term, vars, &values).map_err(|why| why.to_string())?;
+                let place = vars.iter().zip(&values).map(|(var, value)| format!("{} = {}", var.name(), var.sort().show(*value))).join(", ");
+                match (vars.is_empty(), term.sort().is_bool()) {
+                    (true, _) => return Ok(term.sort().show(value)),
+                    (false, true) => answers.extend((value != 0).then(|| format!("true at {place}"))),
+                    (false, false) => answers.push(format!("{} at {place}", term.sort().show(value))),
+                }
+                holds_always &= term.sort().is_bool() && value != 0 && vars.iter().all(|var| state.values(var.sort()).is_some());
+            }
+            let more = answers.len().checked_sub(MAX_ANSWERS + 1).map(|more| format!("and {} more", more + 1));
+            Ok(match answers.len() {
+                0 => "false everywhere".to_owned(),
+                _ if holds_always => "true everywhere".to_owned(),
+                _ => answers.into_iter().take(MAX_ANSWERS).chain(more).join("\n"),
+            })
+        };
+        induct_logic::with_large_stack(evaluate).map_err(SessionError::one)?.map_err(|why| SessionError::plain(format!("cannot evaluate it: {why}")))
+    }
+
+    pub(crate) fn show(&self, formula: &Term) -> String {
+        formula_text(self.draft.spec.dialect, &self.draft.system, formula)
+    }
+
+    pub(crate) fn fact_terms(&self) -> Vec<Term> {
+        let state = self.cti().and_then(|cti| cti.counterexample.structures.first());
+        state.map(|state| induct_infer::facts(&self.draft.system, state)).unwrap_or_default()
+    }
+
+    /// What is so before the selected CTI's step, as in `holds(node0)` and `!free`.
+    pub fn facts(&self) -> Vec<String> {
+        self.fact_terms().iter().map(|fact| self.show(fact)).collect()
+    }
+
+    /// Proposes conjectures that exclude the selected CTI, best first. If some [`facts`](Self::facts) are `picked`, they
+    /// are made from those alone.
+    pub fn generalise(&mut self, picked: &[&str]) -> Result<Vec<Candidate>, SessionError> {
+        let (cti, facts, mut chosen) = (self.selected()?, self.fact_terms(), Vec::new());
+        if cti.counterexample.initial {
+            return Err(SessionError::plain(format!("this state is initial, so nothing can exclude it; edit or drop `{}`", cti.property)));
+        }
+        for text in picked {
+            chosen.extend(self.read_about(Side::Before, text)?.0.conjuncts());
+        }
+        if let Some(stray) = chosen.iter().find(|fact| !facts.contains(fact)) {
+            return Err(SessionError::plain(format!("`{}` is not among the `facts` of this CTI", self.show(stray))));
+        }
+        let (options, state) = (self.opening.options.clone(), cti.counterexample.structures.into_iter().next().unwrap_or_default());
+        let (generaliser, stop) = (Generaliser { system: self.draft.system.clone(), depth: self.depth, options: options.quiet() }, options.stop());
+        let found = options.stop().supervise(&options.pool, move || generaliser.candidates(&state, &chosen, &stop));
+        let shown = |it: induct_infer::Candidate| Candidate {
+            text: self.show(&it.formula),
+            holds_to_depth: it.holds_to_depth,
+            is_inductive: it.is_inductive,
+            excludes_cti: it.excludes_cti,
+        };
+        let candidates = found.into_iter().flatten().map(shown).collect_vec();
+        self.findings.iter_mut().for_each(|findings| findings.candidates.clone_from(&candidates));
+        Ok(candidates)
+    }
+
+    /// Tells a real bug from a weak invariant: looks for an execution that breaks what the selected CTI breaks, and then
+    /// for one that breaks another conjecture that has a CTI. Finding none within the depth proves nothing.
+    pub fn explain(&mut self) -> Result<Option<Execution>, SessionError> {
+        let (first, system, options) = (self.selected()?.property, &self.draft.system, &self.opening.options);
+        let (failing, stop) = ([&first].into_iter().chain(self.ctis().iter().map(|cti| &cti.property)).unique().collect_vec(), options.stop());
+        let found = failing.iter().find_map(|name| {
+            let facts = system.properties().map(|property| &property.fact);
+            let facts = facts.filter(|fact| self.name_of(fact) == **name).cloned().collect_vec();
+            let time = if **name == first { TIME_TO_EXPLAIN } else { TIME_TO_EXPLAIN / failing.len() as u32 };
+            self.execution(bounded_check(system, &facts, facts.is_empty(), self.depth + 1, options, &stop.within(time)))
+        });
+        Ok(found)
+    }
+
+    fn name_of(&self, fact: &Fact) -> String {
+        self.entry_of(fact).map_or(&fact.name, |entry| &entry.name).clone()
+    }
+
+    fn execution(&self, bounded: Bounded) -> Option<Execution> {
+        let Bounded::Broken { fact, execution, .. } = bounded else { return None };
+        Some(Execution { property: self.name_of(&fact), counterexample: *execution })
+    }
+
+    /// Keeps the largest inductive subset of the conjectures, and returns the names of those that it drops. What the
+    /// proof is for, such as a safety property, is never dropped.
+    pub fn houdini(&mut self) -> Result<Vec<String>, SessionError> {
+        let (system, options) = (&self.draft.system, &self.opening.options);
+        let (kept, is_largest) = induct_infer::houdini(system, options, &options.stop());
+        if !is_largest {
+            return Err(SessionError::plain("some queries were not decided, so nothing is dropped"));
+        }
+        let others = system.invariants.iter().enumerate().filter(|(index, _)| !kept.contains(index));
+        let others = others.filter_map(|(_, it)| self.entry_of(&it.property.fact)).filter(|entry| !entry.is_goal && entry.bytes.is_some());
+        let (names, changes): (Vec<_>, Vec<_>) =
+            others.map(|entry| (entry.name.clone(), Change { key: entry.key.clone(), formula: None, dropped: true })).unzip();
+        if changes.is_empty() { Ok(names) } else { self.commit(changes).map(|()| names) }
+    }
+
+    /// Searches for the missing conjectures, starting from the present ones, and adds those that it proves. If one of
+    /// the present ones is false, returns an execution that shows it.
+    pub fn infer(&mut self) -> Result<Option<Execution>, SessionError> {
+        let options = &self.opening.options;
+        let lemmas = match induct_infer::infer(&self.draft.system, options, &options.stop()) {
+            Inferred::Bug(bounded) => return Ok(self.execution(bounded)),
+            Inferred::Invariant(lemmas) | Inferred::Unfinished(lemmas) => lemmas,
+        };
+        let change = |(key, lemma): (String, &Term)| Change { key, formula: Some(self.show(lemma)), dropped: false };
+        let changes = self.fresh_names().zip(&lemmas).map(change).collect_vec();
+        if changes.is_empty() { Ok(None) } else { self.commit(changes).map(|()| None) }
+    }
+}

@@ -1,0 +1,157 @@
+//! Checking a session's conjectures, and what is then known of each.
+
+use indexmap::IndexMap;
+use induct_core::{Answer, Counterexample, Kind, obligations, solve};
+use induct_logic::Fact;
+use itertools::Itertools;
+use serde::Serialize;
+
+use crate::draft::{Entry, declared_at};
+use crate::{Candidate, Outcome, Session, SessionError};
+
+/// What is known of a conjecture, or of a whole proof.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Status {
+    /// For one conjecture: it is inductive if the others are assumed. For a proof: all are.
+    Proved,
+    /// The solver could not tell.
+    Unknown,
+    /// It has a counterexample.
+    Refuted,
+    /// It has changed since the last check.
+    Unchecked,
+    /// It is left out.
+    Dropped,
+}
+
+/// One conjecture of a session.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Conjecture {
+    /// Its label, or a name made from its line.
+    pub name: String,
+    /// Its declaration, on one line.
+    pub text: String,
+    /// The worst of its obligations.
+    pub status: Status,
+    /// How it fares under `init` and under each action.
+    pub actions: IndexMap<String, Status>,
+}
+
+/// A counterexample to induction.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Cti {
+    /// The conjecture, assertion or theorem that fails.
+    pub property: String,
+    /// What kind of obligation that is.
+    pub kind: Kind,
+    /// The action that breaks it.
+    pub action: Option<String>,
+    /// Its declaration.
+    pub text: String,
+    /// The states and the step.
+    pub counterexample: Counterexample,
+}
+
+pub(crate) struct Findings {
+    status: Status,
+    /// By property and action.
+    cells: Vec<(String, String, Status)>,
+    pub reasons: Vec<String>,
+    ctis: Vec<Cti>,
+    pub selected: usize,
+    /// For the selected CTI.
+    pub candidates: Vec<Candidate>,
+}
+
+impl Session {
+    pub(crate) fn entry_of(&self, fact: &Fact) -> Option<&Entry> {
+        let start = declared_at(fact, self.opening.source.name()).map(|bytes| bytes.start);
+        let is_it = |entry: &&Entry| entry.bytes.as_ref().map_or(entry.name == fact.name, |bytes| Some(bytes.start) == start);
+        self.draft.entries.iter().filter(|entry| !entry.dropped).find(is_it)
+    }
+
+    /// Checks what has changed, and selects the first CTI. The answer is about the whole file.
+    pub fn check(&mut self) -> Status {
+        if let Some(status) = self.findings.as_ref().map(|findings| findings.status).filter(|status| *status != Status::Unknown) {
+            return status;
+        }
+        let (spec, options) = (&self.draft.spec, &self.opening.options);
+        let all = spec.systems.iter().flat_map(obligations).collect_vec();
+        let answers = solve(&all.iter().map(|it| it.query.clone()).collect_vec(), options, &options.stop());
+        let status = if spec.left_out.is_empty() { Status::Proved } else { Status::Unknown };
+        let reasons = spec.left_out.iter().map(|remark| format!("left out: {}", remark.what)).collect();
+        let mut findings = Findings { status, cells: Vec::new(), reasons, ctis: Vec::new(), selected: 0, candidates: Vec::new() };
+        for (obligation, answer) in all.into_iter().zip(answers) {
+            let fact = Fact { name: obligation.property.clone(), span: obligation.span.clone(), formula: obligation.query.goal };
+            let entry = self.entry_of(&fact).filter(|_| matches!(obligation.kind, Kind::Initiation | Kind::Consecution));
+            let property = entry.map_or(obligation.property, |entry| entry.name.clone());
+            let text = entry.map(|entry| entry.declaration.as_str()).or(fact.span.text()).unwrap_or_default().to_owned();
+            let status = match answer {
+                Answer::Valid => Status::Proved,
+                Answer::Unknown(reason) => {
+                    findings.reasons.push(format!("{}: {reason}", obligation.name));
+                    Status::Unknown
+                }
+                Answer::Invalid(found) => {
+                    let (property, kind, action) = (property.clone(), obligation.kind, obligation.action.clone());
+                    findings.ctis.push(Cti { property, kind, action, text, counterexample: *found });
+                    Status::Refuted
+                }
+            };
+            findings.status = findings.status.max(status);
+            findings.cells.push((property, obligation.action.unwrap_or_else(|| "init".to_owned()), status));
+        }
+        // The smallest is the easiest to understand.
+        findings.ctis.sort_by_key(|cti| (!cti.counterexample.initial, cti.counterexample.sizes.values().sum::<usize>()));
+        self.findings.insert(findings).status
+    }
+
+    /// The answer of the last check, if nothing has changed since.
+    pub fn status(&self) -> Status {
+        self.findings.as_ref().map_or(Status::Unchecked, |findings| findings.status)
+    }
+
+    /// Every conjecture, dropped ones too.
+    pub fn conjectures(&self) -> Vec<Conjecture> {
+        let conjecture = |entry: &Entry| {
+            let mut actions = IndexMap::new();
+            for (_, action, status) in self.findings.iter().flat_map(|it| &it.cells).filter(|it| it.0 == entry.name && !entry.dropped) {
+                actions.entry(action.clone()).and_modify(|worst: &mut Status| *worst = (*worst).max(*status)).or_insert(*status);
+            }
+            let status = if entry.dropped { Status::Dropped } else { actions.values().copied().max().unwrap_or(Status::Unchecked) };
+            Conjecture { name: entry.name.clone(), text: entry.declaration.clone(), status, actions }
+        };
+        self.draft.entries.iter().map(conjecture).collect()
+    }
+
+    /// The CTIs of the last check, smallest first.
+    pub fn ctis(&self) -> &[Cti] {
+        self.findings.as_ref().map_or(&[], |findings| &findings.ctis)
+    }
+
+    /// The CTI that [`evaluate`](Self::evaluate), [`generalise`](Self::generalise) and [`explain`](Self::explain) work on.
+    pub fn cti(&self) -> Option<&Cti> {
+        self.ctis().get(self.findings.as_ref()?.selected)
+    }
+
+    /// Selects the CTI at a position in [`ctis`](Self::ctis).
+    pub fn select(&mut self, position: usize) -> Result<(), SessionError> {
+        let findings = self.findings.as_mut().filter(|findings| position < findings.ctis.len());
+        let findings = findings.ok_or_else(|| SessionError::plain("there is no such CTI"))?;
+        if findings.selected != position {
+            (findings.selected, findings.candidates) = (position, Vec::new());
+        }
+        Ok(())
+    }
+
+    pub(crate) fn selected(&mut self) -> Outcome<Cti> {
+        if self.findings.is_none() {
+            self.check();
+        }
+        self.cti().cloned().ok_or_else(|| SessionError::plain("there is no CTI"))
+    }
+}
