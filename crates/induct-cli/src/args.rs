@@ -37,18 +37,18 @@ pub enum Command {
         common: Common,
     },
     /// Find the invariants that the proof lacks, or an execution that breaks a property
-Infer {
-    /// An .ivy or .pyv file
-    file: PathBuf,
-    /// After a proof, write the input here, followed by the new invariants
-    #[arg(long, value_name = "OUT")]
-    output: Option<PathBuf>,
-    #[command(flatten)]
-    common: Common,
-},
-/// Go from counterexamples to the missing conjectures, step by step
-Session(Session),
-/// Write each obligation as a standalone SMT-LIB file
+    Infer {
+        /// An .ivy or .pyv file
+        file: PathBuf,
+        /// After a proof, write the input here, followed by the new invariants
+        #[arg(long, value_name = "OUT")]
+        output: Option<PathBuf>,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// Go from counterexamples to the missing conjectures, step by step
+    Session(Session),
+    /// Write each obligation as a standalone SMT-LIB file
     Export {
         /// An .ivy or .pyv file
         file: PathBuf,

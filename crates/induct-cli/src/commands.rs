@@ -24,8 +24,8 @@ pub fn run(command: Command) -> u8 {
             Ok(report_on(&file, &common, &common.options(), &mut console, Model::traces).verdict)
         }
         Command::Infer { file, output, common } => infer(&file, output.as_deref(), &common, &mut console),
-Command::Session(args) => crate::session::run(&args, &mut console),
-Command::Export { file, smt2, loading } => export(&file, &smt2, &loading, &mut console),
+        Command::Session(args) => crate::session::run(&args, &mut console),
+        Command::Export { file, smt2, loading } => export(&file, &smt2, &loading, &mut console),
         Command::Merge { reports, json } => merge(&reports, json, &mut console),
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -73,10 +73,10 @@ fn check(args: &Check, console: &mut Console) -> Result<Verdict, String> {
             }));
         }
         if let Some(page) = &args.html {
-    let data = reports.iter().map(serde_json::to_value).try_collect().map_err(|error| error.to_string())?;
-    files::write(page, induct_driver::web::report_page(data).as_bytes())?;
-}
-let verdict = Verdict::of_all(reports.iter().map(|report| report.verdict));
+            let data = reports.iter().map(serde_json::to_value).try_collect().map_err(|error| error.to_string())?;
+            files::write(page, induct_driver::web::report_page(data).as_bytes())?;
+        }
+        let verdict = Verdict::of_all(reports.iter().map(|report| report.verdict));
         if !args.watch || console.is_closed {
             return Ok(verdict);
         }
@@ -92,7 +92,11 @@ fn infer(file: &Path, output: Option<&Path>, common: &Common, console: &mut Cons
     let (before, mut result) = (Snapshot::of([file.to_owned()]), None);
     let report = report_on(file, common, &options, console, |model, options| {
         let report = model.infer(options);
-        result = report.inferred.as_ref().filter(|_| report.verdict == Verdict::Proved).map(|found| model.source_with(found));
+        result = report
+            .inferred
+            .as_ref()
+            .filter(|_| report.verdict == Verdict::Proved)
+            .map(|found| model.source_with(found));
         report
     });
     if let Some((output, bytes)) = output.zip(result) {

@@ -12,7 +12,7 @@ use clap::Parser;
 fn main() {
     env_logger::Builder::from_default_env().filter_module("z3", log::LevelFilter::Off).init();
     tune_allocator();
-let status = commands::run(args::Args::parse().command);
+    let status = commands::run(args::Args::parse().command);
     exit(status.into());
 }
 

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use induct::session::{Session, Status};
 use induct::Verdict;
+use induct::session::{Session, Status};
 use induct_driver::web::Server;
 use rustyline::error::ReadlineError;
 use sha2::{Digest, Sha256};
@@ -27,12 +27,14 @@ pub fn run(args: &args::Session, console: &mut Console) -> Result<Verdict, Strin
     match &args.script {
         Some(script) => replay(script, &mut session, console)?,
         None if args.web => {
-            let server = Server::bind(args.port).map_err(|error| format!("cannot listen on port {}: {error}", args.port))?;
+            let server =
+                Server::bind(args.port).map_err(|error| format!("cannot listen on port {}: {error}", args.port))?;
             console.print(&format!("{}\n", server.url()));
             console.remark("open this address in a browser; Ctrl-C ends the session");
             server.serve(&mut session, &console.interrupt()).map_err(|error| format!("the server failed: {error}"))?;
         }
-        None => converse(&mut session, store.as_deref(), console).map_err(|error| format!("cannot use the terminal: {error}"))?,
+        None => converse(&mut session, store.as_deref(), console)
+            .map_err(|error| format!("cannot use the terminal: {error}"))?,
     }
     if let Some(store) = store.filter(|_| !session.is_saved()) {
         console.remark(&format!("the unsaved changes are kept in {}", store.display()));
@@ -49,7 +51,11 @@ fn default_store(file: &Path) -> Option<PathBuf> {
     let usual = || Some(dirs::state_dir().or_else(dirs::data_local_dir)?.join("induct"));
     let directory = std::env::var_os("INDUCT_STATE_DIR").map(PathBuf::from).or_else(usual)?;
     let digest = format!("{:x}", Sha256::digest(file.canonicalize().ok()?.as_os_str().as_encoded_bytes()));
-    Some(directory.join(format!("{}-{}.json", crate::files::plain_name(&file.file_name()?.to_string_lossy()), &digest[..16])))
+    Some(directory.join(format!(
+        "{}-{}.json",
+        crate::files::plain_name(&file.file_name()?.to_string_lossy()),
+        &digest[..16]
+    )))
 }
 
 fn is_farewell(line: &str) -> bool {
@@ -58,22 +64,31 @@ fn is_farewell(line: &str) -> bool {
 
 /// `script` is a file of commands, or else the commands themselves with `;` between them.
 fn replay(script: &Path, session: &mut Session, console: &mut Console) -> Result<(), String> {
-    let inline = script.to_str().filter(|text| !script.exists() && induct_driver::COMMANDS.iter().any(|(name, ..)| text.split([' ', ';', '\n']).next() == Some(name)));
+    let inline = script.to_str().filter(|text| {
+        !script.exists()
+            && induct_driver::COMMANDS.iter().any(|(name, ..)| text.split([' ', ';', '\n']).next() == Some(name))
+    });
     let (name, text) = match inline {
         Some(commands) => ("--script".to_owned(), commands.replace(';', "\n")),
         None => {
             let path = if script == Path::new("-") { Path::new("/dev/stdin") } else { script };
-            (script.display().to_string(), induct_lang::read(path).map_err(|error| error.message)?.0.text().replace("\r\n", "\n"))
+            (
+                script.display().to_string(),
+                induct_lang::read(path).map_err(|error| error.message)?.0.text().replace("\r\n", "\n"),
+            )
         }
     };
     session.set_cancel(&console.interrupt());
-    let lines = text.split(['\n', '\r']).map(str::trim).zip(1..).filter(|(line, _)| !line.is_empty() && !line.starts_with('#'));
+    let lines =
+        text.split(['\n', '\r']).map(str::trim).zip(1..).filter(|(line, _)| !line.is_empty() && !line.starts_with('#'));
     for (line, number) in lines.take_while(|(line, _)| !is_farewell(line)) {
         if console.interrupt().is_cancelled() {
             break;
         }
         console.print(&format!("> {line}\n"));
-        let reply = session.execute(line).map_err(|error| format!("{name}:{number}: {}", error.to_string().trim_start_matches("error: ")))?;
+        let reply = session
+            .execute(line)
+            .map_err(|error| format!("{name}:{number}: {}", error.to_string().trim_start_matches("error: ")))?;
         console.print(&format!("{reply}\n"));
     }
     session.check();
@@ -90,7 +105,9 @@ fn converse(session: &mut Session, store: Option<&Path>, console: &mut Console) 
     while !is_farewell(&line) && !console.is_closed {
         if !line.trim().is_empty() {
             session.set_cancel(&console.rearm());
-            let reply = session.execute(&line).map_or_else(|error| error.to_string(), |text| format!("{text}\nhint: {}", session.hint()));
+            let reply = session
+                .execute(&line)
+                .map_or_else(|error| error.to_string(), |text| format!("{text}\nhint: {}", session.hint()));
             console.print(&format!("{reply}\n"));
         }
         editor.set_helper(Some(Words(session.words())));

@@ -151,24 +151,24 @@ impl Search<'_> {
     }
 
     /// Each length gets a share of the time, so that short ones reach large sizes while long ones stay at small sizes.
-fn look_deeper(&mut self, lengths: std::ops::Range<usize>, turn: &Stop) -> Option<Violation> {
-    const MAX_SHARES: usize = 12;
-    let (options, share) = (self.options, turn.remaining() / lengths.len().clamp(1, MAX_SHARES) as u32);
-    for steps in lengths.take_while(|_| !turn.is_due()) {
-        let queries = self.level(steps);
-        let share = share / queries.len().max(1) as u32;
-        for (query, fact, next) in queries {
-            let Some(extra) = *next else { continue };
-            match refute::by_search(query, options, extra..=refute::MAX_EXTRA_ELEMENTS, &turn.within(share)) {
-                Ok(execution) => return Some((steps, fact.clone(), execution)),
-                Err(resume) => *next = resume,
+    fn look_deeper(&mut self, lengths: std::ops::Range<usize>, turn: &Stop) -> Option<Violation> {
+        const MAX_SHARES: usize = 12;
+        let (options, share) = (self.options, turn.remaining() / lengths.len().clamp(1, MAX_SHARES) as u32);
+        for steps in lengths.take_while(|_| !turn.is_due()) {
+            let queries = self.level(steps);
+            let share = share / queries.len().max(1) as u32;
+            for (query, fact, next) in queries {
+                let Some(extra) = *next else { continue };
+                match refute::by_search(query, options, extra..=refute::MAX_EXTRA_ELEMENTS, &turn.within(share)) {
+                    Ok(execution) => return Some((steps, fact.clone(), execution)),
+                    Err(resume) => *next = resume,
+                }
             }
         }
+        None
     }
-    None
-}
 
-fn broken(&self, (steps, assertion, execution): Violation, safe_below: usize) -> Bounded {
+    fn broken(&self, (steps, assertion, execution): Violation, safe_below: usize) -> Bounded {
         let is_loose =
             |name: &String| self.system.actions.iter().any(|action| action.abstracted && action.name == *name);
         if self.system.init.abstracted || execution.steps.iter().filter_map(|step| step.action.as_ref()).any(is_loose) {

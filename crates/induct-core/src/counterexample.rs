@@ -326,15 +326,21 @@ fn step(evaluator: &mut Evaluator, placed: &Action, declared: &Action, cut_short
         .zip(&placed.params)
         .map(|(name, param)| (name.user_name().to_owned(), shown(evaluator, &param.of(&[]))));
     let (mut arguments, mut path): (IndexMap<_, _>, _) = (arguments.collect(), Vec::new());
-// A local that nothing defines is chosen freely, as an argument is.
-let is_chosen = |symbol: &Symbol| {
-    let is_defined = placed.definitions.iter().any(|definition| definition.symbol == *symbol);
-    symbol.kind() == SymbolKind::Local && symbol.domain().is_empty() && !symbol.sort().is_bool() && !is_defined && !placed.params.contains(symbol)
-};
-// With calls or branches the path tells more, and some locals belong to code that does not run.
-for local in placed.terms().flat_map(Term::symbols).filter(|symbol| placed.waypoints.is_empty() && is_chosen(symbol)) {
-    arguments.entry(local.user_name().to_owned()).or_insert_with(|| shown(evaluator, &local.of(&[])));
-}
+    // A local that nothing defines is chosen freely, as an argument is.
+    let is_chosen = |symbol: &Symbol| {
+        let is_defined = placed.definitions.iter().any(|definition| definition.symbol == *symbol);
+        symbol.kind() == SymbolKind::Local
+            && symbol.domain().is_empty()
+            && !symbol.sort().is_bool()
+            && !is_defined
+            && !placed.params.contains(symbol)
+    };
+    // With calls or branches the path tells more, and some locals belong to code that does not run.
+    for local in
+        placed.terms().flat_map(Term::symbols).filter(|symbol| placed.waypoints.is_empty() && is_chosen(symbol))
+    {
+        arguments.entry(local.user_name().to_owned()).or_insert_with(|| shown(evaluator, &local.of(&[])));
+    }
     for point in placed.waypoints.iter().take(cut_short.unwrap_or(usize::MAX)) {
         if evaluator.holds(&point.reached) == Ok(true) {
             let values =

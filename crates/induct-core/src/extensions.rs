@@ -231,40 +231,42 @@ impl Case {
                     premises.iter().cloned().partition(|premise| premise.free_vars().is_empty());
                 let claim = Term::and(open).implies(goal);
                 let vars = vars.iter().filter(|var| claim.free_vars().contains(var)).cloned().collect();
-cases.push(Case { premises: closed, vars, claim });
+                cases.push(Case { premises: closed, vars, claim });
             }
         }
     }
 
     /// First the case itself, and then the case with each induction hypothesis.
     pub fn variants(&self, system: &System, constants: &[Term]) -> Vec<Variant> {
-let mut goals = vec![Variant { provided: Term::bool(true), goal: self.claim.closed() }];
+        let mut goals = vec![Variant { provided: Term::bool(true), goal: self.claim.closed() }];
         for var in self.vars.iter().filter(|var| var.sort().is_finite()) {
             let on_sort =
                 |symbol: &&Symbol| symbol.sort().is_bool() && symbol.domain().iter().all(|sort| sort == var.sort());
             let is_given = |symbol: &&Symbol| !symbol.is_mutable() && system.definition(symbol).is_none();
-let relations = system.visible_symbols().filter(on_sort).filter(is_given);
-for relation in relations.sorted_by_key(|relation| std::cmp::Reverse(relation.domain().len())) {
-    let others = self.vars.iter().filter(|other| *other != var).map(Term::var);
-    let anchors = others.chain(constants.iter().cloned()).filter(|anchor| anchor.sort() == var.sort());
-    let anchors = if relation.domain().len() == 3 { anchors.map(Some).collect() } else { vec![None] };
-    for (anchor, forwards) in anchors.iter().cartesian_product([true, false]) {
-        let holds = |mut args: Vec<&Term>| {
-            if !forwards {
-                args.reverse();
-            }
-            Term::app(relation, args.into_iter().cloned())
-        };
-match anchor {
-                        None if relation.domain().len() == 2 => goals.push(self.by_induction(var, None, |low, high| {
-                            Term::and([holds(vec![low, high]), low.equals(high).negated()])
-                        })),
+            let relations = system.visible_symbols().filter(on_sort).filter(is_given);
+            for relation in relations.sorted_by_key(|relation| std::cmp::Reverse(relation.domain().len())) {
+                let others = self.vars.iter().filter(|other| *other != var).map(Term::var);
+                let anchors = others.chain(constants.iter().cloned()).filter(|anchor| anchor.sort() == var.sort());
+                let anchors = if relation.domain().len() == 3 { anchors.map(Some).collect() } else { vec![None] };
+                for (anchor, forwards) in anchors.iter().cartesian_product([true, false]) {
+                    let holds = |mut args: Vec<&Term>| {
+                        if !forwards {
+                            args.reverse();
+                        }
+                        Term::app(relation, args.into_iter().cloned())
+                    };
+                    match anchor {
+                        None if relation.domain().len() == 2 => {
+                            goals.push(self.by_induction(var, None, |low, high| {
+                                Term::and([holds(vec![low, high]), low.equals(high).negated()])
+                            }))
+                        }
                         // Cut open at the anchor, a ring is an order. Lower is nearer the anchor, which itself is highest.
                         Some(anchor) => goals.push(self.by_induction(var, anchor.as_var(), |low, high| {
-    let is_nearer = Term::or([high.equals(anchor), holds(vec![high, low, anchor])]);
-    Term::and([low.equals(anchor).negated(), is_nearer])
-})),
-None => {}
+                            let is_nearer = Term::or([high.equals(anchor), holds(vec![high, low, anchor])]);
+                            Term::and([low.equals(anchor).negated(), is_nearer])
+                        })),
+                        None => {}
                     }
                 }
             }
@@ -273,8 +275,8 @@ None => {}
     }
 
     /// If the case fails for some value of `var`, then with the anchor held it fails for a least one. It is
-/// left to prove that `below` is a strict order, so any guess at one is sound.
-fn by_induction(&self, var: &Var, anchor: Option<&Var>, below: impl Fn(&Term, &Term) -> Term) -> Variant {
+    /// left to prove that `below` is a strict order, so any guess at one is sound.
+    fn by_induction(&self, var: &Var, anchor: Option<&Var>, below: impl Fn(&Term, &Term) -> Term) -> Variant {
         let trio = ["A#", "B#", "C#"].map(|name| Var::new(name, var.sort()));
         let [a, b, c] = trio.each_ref().map(Term::var);
         let is_order =

@@ -11,18 +11,19 @@ use crate::{Obligation, Stop};
 pub fn fragment_warnings(obligations: &[Obligation], stop: &Stop) -> Vec<Diagnostic> {
     let mut warnings: Vec<(Vec<String>, Diagnostic)> = Vec::new();
     // Closure and counting are outside it by their nature, so whoever uses them needs no telling.
-if obligations.iter().any(|obligation| obligation.query.problem().is_beyond_first_order()) {
-    return Vec::new();
-}
-for group in obligations.chunk_by(|one, other| Arc::ptr_eq(&one.query.context, &other.query.context)) {
+    if obligations.iter().any(|obligation| obligation.query.problem().is_beyond_first_order()) {
+        return Vec::new();
+    }
+    for group in obligations.chunk_by(|one, other| Arc::ptr_eq(&one.query.context, &other.query.context)) {
         let context = &group[0].query.context;
         let mut shared = SortGraph::default();
         context
             .hypotheses
             .iter()
             .for_each(|hypothesis| shared.add(&context.substituted(&hypothesis.formula), &hypothesis.span));
-        let is_users = |obligation: &&Obligation| !obligation.span.source().is_some_and(|(source, _)| source.is_built_in());
-for obligation in group.iter().filter(is_users).take_while(|_| !stop.is_due()) {
+        let is_users =
+            |obligation: &&Obligation| !obligation.span.source().is_some_and(|(source, _)| source.is_built_in());
+        for obligation in group.iter().filter(is_users).take_while(|_| !stop.is_due()) {
             let (mut graph, goal) = (shared.clone(), obligation.query.problem().goal);
             obligation
                 .query

@@ -21,8 +21,8 @@ struct Encoding {
     /// Whether the definitions are substituted in, or keep their names.
     is_substituted: bool,
     instantiation: Instantiation,
-/// Whether nothing is left out, so that a model may be a real counterexample.
-is_whole: bool,
+    /// Whether nothing is left out, so that a model may be a real counterexample.
+    is_whole: bool,
 }
 
 /// A function from elements to elements lets the solver build terms without end.
@@ -35,28 +35,29 @@ impl Attack<'_> {
         let (context, substituted) = (&self.query.context, self.query.problem());
         let prepared = Prepared::new(context, Inlining::Extensions);
         let named = prepared.problem(self.query, true);
-        let is_constant = |symbol: &Symbol| symbol.domain().is_empty() && context.system.symbols.contains(&symbol.at(0));
+        let is_constant =
+            |symbol: &Symbol| symbol.domain().is_empty() && context.system.symbols.contains(&symbol.at(0));
         let constants = substituted.formulas().flat_map(Term::symbols).unique().filter(is_constant);
         let constants = constants.map(|symbol| symbol.of(&[])).collect_vec();
 
         // Lemmas often say all that is needed of a definition, and many goals need no closure at all.
         let stated = context.formulas_with(self.query);
         let is_lemma = |hypothesis: &&Term| hypothesis.mentions(Symbol::is_mutable) && !has_function(hypothesis);
-let opaque = named.hypotheses().filter(is_lemma).cloned().collect_vec();
+        let opaque = named.hypotheses().filter(is_lemma).cloned().collect_vec();
         let first_order = stated.iter().filter(|hypothesis| !is_beyond_first_order(hypothesis)).cloned().collect_vec();
         let mut encodings = Vec::new();
-let mut add = |hypotheses: &[Term], is_substituted, instantiation, is_whole| {
-    encodings.push(Encoding { hypotheses: hypotheses.to_vec(), is_substituted, instantiation, is_whole });
-};
-if named.hypotheses().any(has_function) {
-    add(&opaque, false, Instantiation::Both, false);
-}
-if first_order.len() < stated.len() && !is_beyond_first_order(&named.goal) {
-    add(&first_order, true, Instantiation::Both, false);
-}
-add(&stated, true, Instantiation::Both, true);
+        let mut add = |hypotheses: &[Term], is_substituted, instantiation, is_whole| {
+            encodings.push(Encoding { hypotheses: hypotheses.to_vec(), is_substituted, instantiation, is_whole });
+        };
+        if named.hypotheses().any(has_function) {
+            add(&opaque, false, Instantiation::Both, false);
+        }
+        if first_order.len() < stated.len() && !is_beyond_first_order(&named.goal) {
+            add(&first_order, true, Instantiation::Both, false);
+        }
+        add(&stated, true, Instantiation::Both, true);
 
-let budget = self.turn.remaining();
+        let budget = self.turn.remaining();
         for case in Case::all(&named.goal).iter().skip(self.memory.cases_proved) {
             match self.prove_case(case, &case.variants(&context.system, &constants), &encodings, budget) {
                 Attempt::Valid(_) => self.memory.cases_proved += 1,
@@ -67,33 +68,37 @@ let budget = self.turn.remaining();
     }
 
     /// Whether what is assumed of the rigid symbols allows `is_order` to fail.
-fn check_order(&self, is_order: &Term, budget: Duration) -> Outcome {
-    let (problem, mut solver) = (self.query.problem(), self.solver(Instantiation::Both));
-    let is_axiom = |it: &&Term| !is_beyond_first_order(it) && !it.mentions(|symbol| symbol.kind() != SymbolKind::Rigid);
-    let denial = self.query.context.substituted(is_order).negated();
-    problem.hypotheses().filter(is_axiom).chain([&denial]).for_each(|formula| solver.assert(formula));
-    solver.check(&self.stop.within(budget))
-}
+    fn check_order(&self, is_order: &Term, budget: Duration) -> Outcome {
+        let (problem, mut solver) = (self.query.problem(), self.solver(Instantiation::Both));
+        let is_axiom =
+            |it: &&Term| !is_beyond_first_order(it) && !it.mentions(|symbol| symbol.kind() != SymbolKind::Rigid);
+        let denial = self.query.context.substituted(is_order).negated();
+        problem.hypotheses().filter(is_axiom).chain([&denial]).for_each(|formula| solver.assert(formula));
+        solver.check(&self.stop.within(budget))
+    }
 
-/// The likelier a variant, the more of the time it gets.
+    /// The likelier a variant, the more of the time it gets.
     fn prove_case(&mut self, case: &Case, variants: &[Variant], encodings: &[Encoding], budget: Duration) -> Attempt {
         let mut is_unfinished = false;
-        for (encoding, (rank, Variant { provided, goal })) in encodings.iter().cartesian_product(variants.iter().enumerate()) {
-let share = if rank == 0 && encoding.is_substituted { budget } else { budget / (3 + rank as u32).pow(2) * 4 };
-if share < SHORTEST_TRY {
-is_unfinished = true;
-continue;
-}
+        for (encoding, (rank, Variant { provided, goal })) in
+            encodings.iter().cartesian_product(variants.iter().enumerate())
+        {
+            let share =
+                if rank == 0 && encoding.is_substituted { budget } else { budget / (3 + rank as u32).pow(2) * 4 };
+            if share < SHORTEST_TRY {
+                is_unfinished = true;
+                continue;
+            }
             let own = case.premises.iter().cloned().chain([goal.negated()]);
             let own = own.map(|it| if encoding.is_substituted { self.query.context.substituted(&it) } else { it });
             let mut solver = self.solver(encoding.instantiation);
             let constraints = Abstraction::of(encoding.hypotheses.iter().cloned().chain(own), &self.options.scope);
-            
-constraints.iter().for_each(|formula| solver.assert(formula));
+
+            constraints.iter().for_each(|formula| solver.assert(formula));
             let mut outcome = solver.check(&self.stop.within(share));
-if outcome == Outcome::Unsat && rank > 0 {
-    outcome = self.check_order(provided, budget);
-}
+            if outcome == Outcome::Unsat && rank > 0 {
+                outcome = self.check_order(provided, budget);
+            }
             log::trace!("variant {rank}, substituted {}: {outcome:?}", encoding.is_substituted);
             match outcome {
                 Outcome::Unsat => return Attempt::Valid(None),

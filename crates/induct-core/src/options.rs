@@ -56,8 +56,8 @@ pub struct Options {
     pub cancel: Cancel,
     /// Is told of progress.
     pub observer: Option<Observer>,
-/// The threads to work on.
-pub pool: Pool,
+    /// The threads to work on.
+    pub pool: Pool,
 }
 
 impl Default for Options {
@@ -73,8 +73,8 @@ impl Default for Options {
             cache: None,
             cancel: Cancel::new(),
             observer: None,
-pool: Pool::default(),
-}
+            pool: Pool::default(),
+        }
     }
 }
 

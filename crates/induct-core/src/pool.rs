@@ -18,7 +18,9 @@ impl Pool {
         let (idle, pool) = (self.0.lock().unwrap_or_else(PoisonError::into_inner).pop(), Arc::downgrade(&self.0));
         match idle {
             Some(thread) => thread.send(Box::new(job)).is_ok(),
-            None => std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || serve(Box::new(job), &pool)).is_ok(),
+            None => {
+                std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || serve(Box::new(job), &pool)).is_ok()
+            }
         }
     }
 }

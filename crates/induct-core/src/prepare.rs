@@ -38,7 +38,7 @@ pub(crate) enum Inlining {
 }
 
 impl Prepared {
-pub fn new(context: &Context, inlining: Inlining) -> Self {
+    pub fn new(context: &Context, inlining: Inlining) -> Self {
         let (mut inliner, mut equations) = (Inliner::default(), OrderedMap::default());
         for definition in &context.definitions {
             let definition = Definition { body: inliner.apply(&definition.body), ..definition.clone() };
@@ -53,10 +53,10 @@ pub fn new(context: &Context, inlining: Inlining) -> Self {
             let is_abbreviation = context.system.definition(&definition.symbol.at(0)).is_some()
                 && definition.body.size() <= 20 * MAX_INLINED_FUNCTION;
             let inlines = match inlining {
-    Inlining::Extensions => !is_abbreviation || is_beyond_first_order(&definition.body),
-    other => other == Inlining::All,
-};
-if inlines && (is_abbreviation || (definition.body.size() <= limit && !is_branch)) {
+                Inlining::Extensions => !is_abbreviation || is_beyond_first_order(&definition.body),
+                other => other == Inlining::All,
+            };
+            if inlines && (is_abbreviation || (definition.body.size() <= limit && !is_branch)) {
                 inliner.add(definition);
             } else {
                 equations.insert(definition.symbol.clone(), definition.equation());
@@ -111,15 +111,15 @@ if inlines && (is_abbreviation || (definition.body.size() <= limit && !is_branch
 impl Context {
     pub(crate) fn prepared(&self) -> &Prepared {
         self.prepared.get_or_init(|| Prepared::new(self, Inlining::All))
-}
+    }
 
-/// As [`Self::formulas`], with the query's own hypotheses.
-pub(crate) fn formulas_with(&self, query: &Query) -> Vec<Term> {
-    let own = query.extra.iter().flat_map(|hypothesis| self.substituted(&hypothesis.formula).conjuncts());
-    self.formulas().into_iter().chain(own).collect()
-}
+    /// As [`Self::formulas`], with the query's own hypotheses.
+    pub(crate) fn formulas_with(&self, query: &Query) -> Vec<Term> {
+        let own = query.extra.iter().flat_map(|hypothesis| self.substituted(&hypothesis.formula).conjuncts());
+        self.formulas().into_iter().chain(own).collect()
+    }
 
-/// The hypotheses with the definitions substituted in, for a solver that is used directly.
+    /// The hypotheses with the definitions substituted in, for a solver that is used directly.
     pub fn formulas(&self) -> Vec<Term> {
         let prepared = self.prepared();
         let rest = prepared.equations.iter().filter(|(symbol, _)| !prepared.stated.contains(*symbol));

@@ -8,7 +8,6 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-
 use itertools::Itertools;
 
 use crate::smt::{Instantiation, Solver};
@@ -215,7 +214,7 @@ impl Run {
         let mut board = self.board();
         let task = &mut board.tasks[index];
         task.running -= 1;
-task.memory.merge(attack.memory);
+        task.memory.merge(attack.memory);
         task.strategies.retain(|(other, _)| !(has_failed && *other == strategy));
         // The search for small counterexamples alone could go on for ever, and past a few rounds it rarely finds one.
         let is_hopeless = task.strategies.iter().all(|(other, rounds)| *other == Strategy::Small && *rounds > 3);

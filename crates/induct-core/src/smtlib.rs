@@ -25,7 +25,12 @@ pub(crate) fn script(obligation: &Obligation) -> String {
         let constants = constants.map(|symbol| symbol.of(&[])).collect_vec();
         // A case fails only if each of its equivalent forms does.
         let fails = |case: Case| {
-            Term::and(case.variants(system, &constants).iter().map(|variant| variant.provided.implies(&variant.goal.negated())).chain(case.premises.iter().cloned()))
+            Term::and(
+                case.variants(system, &constants)
+                    .iter()
+                    .map(|variant| variant.provided.implies(&variant.goal.negated()))
+                    .chain(case.premises.iter().cloned()),
+            )
         };
         formulas.push(Term::or(Case::all(&problem.goal).into_iter().map(fails)));
         formulas = Abstraction::of(formulas, &Scope::new());

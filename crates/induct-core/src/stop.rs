@@ -82,7 +82,9 @@ impl Stop {
 
     /// Starts `work` on a thread of its own, which has a Z3 context of its own.
     pub fn spawn<T: Send + 'static, F: FnOnce() -> T + Send + 'static>(
-        &self, pool: &Pool, work: F,
+        &self,
+        pool: &Pool,
+        work: F,
     ) -> impl FnOnce() -> Option<T> + use<T, F> {
         let (sender, receiver) = mpsc::channel();
         // If the thread cannot start or panics, the sender is dropped and there is no result.
@@ -101,6 +103,6 @@ impl Stop {
 
     /// The result of `work`, unless it fails or ignores this stop.
     pub fn supervise<T: Send + 'static>(&self, pool: &Pool, work: impl FnOnce() -> T + Send + 'static) -> Option<T> {
-self.spawn(pool, work)()
+        self.spawn(pool, work)()
     }
 }

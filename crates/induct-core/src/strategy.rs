@@ -1,7 +1,5 @@
 //! The ways to attack one query. None wins on all, so the scheduler takes turns among them.
 
-
-
 use crate::finite::{Bounds, Grounder, Halt};
 use crate::prepare::{Inlining, Prepared, Problem};
 use crate::refute::{self, MAX_EXTRA_ELEMENTS};
@@ -12,8 +10,8 @@ use crate::{Counterexample, Options, Query, Stop};
 pub(crate) enum Strategy {
     /// Z3 on the whole problem.
     Whole(Instantiation),
-    
-/// Z3 on the query as it is posed, with nothing substituted.
+
+    /// Z3 on the query as it is posed, with nothing substituted.
     Plain,
     /// Z3 on a first-order abstraction, trying each induction.
     Induction,
@@ -81,10 +79,10 @@ impl Attack<'_> {
             Strategy::Whole(instantiation) => self.whole(&self.query.problem(), instantiation),
             Strategy::Plain => {
                 let prepared = Prepared::new(&self.query.context, Inlining::Nothing);
-self.whole(&prepared.problem(self.query, false), Instantiation::Both)
+                self.whole(&prepared.problem(self.query, false), Instantiation::Both)
             }
-            
-Strategy::Induction => self.induction(),
+
+            Strategy::Induction => self.induction(),
             Strategy::Scoped => self.scoped(),
             Strategy::Small => self.small(MAX_EXTRA_ELEMENTS, &self.turn.clone()),
         }
@@ -106,7 +104,7 @@ Strategy::Induction => self.induction(),
     fn whole(&self, problem: &Problem, instantiation: Instantiation) -> Attempt {
         let mut solver = self.solver(instantiation);
         problem.hypotheses().chain([&problem.goal.negated()]).for_each(|formula| solver.assert(formula));
-let outcome = solver.check(&self.turn);
+        let outcome = solver.check(&self.turn);
         self.conclude(&mut solver, outcome)
     }
 

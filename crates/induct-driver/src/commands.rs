@@ -45,7 +45,8 @@ fn indented(text: &impl ToString) -> String {
 }
 
 fn help() -> String {
-    let line = |(name, arguments, meaning): &(&str, &str, &str)| format!("  {:30} {meaning}", format!("{name} {arguments}"));
+    let line =
+        |(name, arguments, meaning): &(&str, &str, &str)| format!("  {:30} {meaning}", format!("{name} {arguments}"));
     COMMANDS.iter().chain(&[("quit", "", "leave; Ctrl-C only stops a running query")]).map(line).join("\n")
 }
 
@@ -83,7 +84,9 @@ impl Session {
         let has_candidates = self.findings.as_ref().is_some_and(|findings| !findings.candidates.is_empty());
         match (self.status(), self.cti()) {
             (_, Some(_)) if has_candidates => "`accept N` adds one of these",
-            (_, Some(cti)) if cti.counterexample.initial => "it is false from the start: `edit` or `drop` it, or mend the model",
+            (_, Some(cti)) if cti.counterexample.initial => {
+                "it is false from the start: `edit` or `drop` it, or mend the model"
+            }
             (_, Some(_)) => "`generalise` proposes conjectures that exclude this CTI; `why` looks for a real bug",
             (Status::Proved, _) if self.is_saved() => "nothing is left to do",
             (Status::Proved, _) => "`save` writes the conjectures into the file",
@@ -96,9 +99,13 @@ impl Session {
     #[doc(hidden)]
     pub fn words(&self) -> Vec<String> {
         let system = &self.draft.system;
-        let names = system.symbols.iter().map(|symbol| symbol.user_name()).chain(system.sorts.iter().map(|sort| sort.name()));
-        let names = names.chain(system.actions.iter().map(|action| &*action.name)).chain(self.draft.entries.iter().map(|it| &*it.name));
-        let sizes = self.cti().into_iter().flat_map(|cti| cti.counterexample.structures.first()).flat_map(|state| &state.sizes);
+        let names =
+            system.symbols.iter().map(|symbol| symbol.user_name()).chain(system.sorts.iter().map(|sort| sort.name()));
+        let names = names
+            .chain(system.actions.iter().map(|action| &*action.name))
+            .chain(self.draft.entries.iter().map(|it| &*it.name));
+        let sizes =
+            self.cti().into_iter().flat_map(|cti| cti.counterexample.structures.first()).flat_map(|state| &state.sizes);
         let elements = sizes.flat_map(|(sort, size)| (0..*size as i128).map(|element| sort.show(element)));
         names.map(str::to_owned).chain(elements).sorted().dedup().collect()
     }
@@ -116,32 +123,51 @@ impl Session {
             "help" | "?" => help(),
             "check" => self.verdict(tables),
             "list" => self.list(),
-            "ctis" => self.selected().map(|_| self.ctis().iter().zip(1..).map(|(cti, at)| format!("{at:3}  {}", cti.headline())).join("\n"))?,
+            "ctis" => self.selected().map(|_| {
+                self.ctis().iter().zip(1..).map(|(cti, at)| format!("{at:3}  {}", cti.headline())).join("\n")
+            })?,
             "cti" | "next" => self.go_to_cti(command == "next", rest).map(|()| self.describe_cti(tables))?,
             "pre" => self.evaluate(Side::Before, rest)?,
             "post" => self.evaluate(Side::After, rest)?,
             "facts" => self.selected().map(|_| self.facts().chunks(6).map(|facts| facts.join("  ")).join("\n"))?,
             "generalise" | "generalize" => {
                 let candidates = self.generalise(Some(rest).filter(|rest| !rest.is_empty()).as_slice())?;
-                let lines = candidates.iter().zip(1..).map(|(it, at)| format!("{at:3}  {}\n       {}", it.text, it.marks()));
-                let none = "no universal conjecture was found that excludes this CTI; it may be reachable, so try `why`";
-                if candidates.is_empty() { none.to_owned() } else { lines.take(if tables { usize::MAX } else { 0 }).join("\n") }
+                let lines =
+                    candidates.iter().zip(1..).map(|(it, at)| format!("{at:3}  {}\n       {}", it.text, it.marks()));
+                let none =
+                    "no universal conjecture was found that excludes this CTI; it may be reachable, so try `why`";
+                if candidates.is_empty() {
+                    none.to_owned()
+                } else {
+                    lines.take(if tables { usize::MAX } else { 0 }).join("\n")
+                }
             }
             "why" => {
                 execution = self.explain()?;
-                let none = format!("no execution of up to {} steps was found that breaks it, so the invariant is probably too weak", self.depth + 1);
+                let none = format!(
+                    "no execution of up to {} steps was found that breaks it, so the invariant is probably too weak",
+                    self.depth + 1
+                );
                 execution.as_ref().map_or(none, |found| self.describe_execution(found, tables))
             }
             "infer" => {
                 let known = self.draft.entries.len();
                 execution = self.infer()?;
-                let added = self.draft.entries.iter().skip(known).map(|entry| format!("added {}\n", entry.declaration)).join("");
+                let added = self
+                    .draft
+                    .entries
+                    .iter()
+                    .skip(known)
+                    .map(|entry| format!("added {}\n", entry.declaration))
+                    .join("");
                 match &execution {
                     Some(found) => self.describe_execution(found, tables),
                     None => added + &self.verdict(tables),
                 }
             }
-            "depth" => number().map(|depth| self.set_depth(depth.min(1_000))).map(|()| format!("the depth is {}", self.depth))?,
+            "depth" => number()
+                .map(|depth| self.set_depth(depth.min(1_000)))
+                .map(|()| format!("the depth is {}", self.depth))?,
             "save" => self.save().map(|()| format!("saved {}", self.opening.source.name()))?,
             _ => format!("{}{}", self.make_change(command, rest, number())?, self.verdict(tables)),
         };
@@ -155,8 +181,13 @@ impl Session {
             "add" => return self.add(rest).map(|name| listed("added", vec![name])),
             "accept" => {
                 let position = if rest.is_empty() { 0 } else { number?.wrapping_sub(1) };
-                let text = self.findings.as_ref().and_then(|findings| findings.candidates.get(position)).map(|it| it.text.clone());
-                let text = text.ok_or_else(|| SessionError::plain("there is no such candidate; `generalise` proposes some"))?;
+                let text = self
+                    .findings
+                    .as_ref()
+                    .and_then(|findings| findings.candidates.get(position))
+                    .map(|it| it.text.clone());
+                let text =
+                    text.ok_or_else(|| SessionError::plain("there is no such candidate; `generalise` proposes some"))?;
                 return self.add(&text).map(|name| format!("added `{name}`: {text}\n"));
             }
             "houdini" => return self.houdini().map(|names| listed("dropped", names)),
@@ -177,7 +208,9 @@ impl Session {
     fn go_to_cti(&mut self, is_next: bool, wanted: &str) -> Outcome<()> {
         self.selected()?;
         let (here, ctis) = (self.findings.as_ref().map_or(0, |findings| findings.selected), self.ctis());
-        let is_wanted = |cti: &Cti| cti.property == wanted || cti.action.iter().any(|action| format!("{} {action}", cti.property) == wanted);
+        let is_wanted = |cti: &Cti| {
+            cti.property == wanted || cti.action.iter().any(|action| format!("{} {action}", cti.property) == wanted)
+        };
         self.select(match wanted.parse::<usize>() {
             _ if wanted.is_empty() => (here + usize::from(is_next)) % ctis.len(),
             Ok(number) => number.wrapping_sub(1),
@@ -188,8 +221,14 @@ impl Session {
     fn verdict(&mut self, tables: bool) -> String {
         let status = self.check();
         let scope = if self.opening.options.scope.is_empty() { "for every size" } else { "up to this scope" };
-        let lost = self.draft.entries.iter().filter(|entry| entry.is_goal && entry.dropped).map(|entry| format!(", but without `{}`", entry.name));
-        let reasons = self.findings.iter().flat_map(|findings| &findings.reasons).map(|reason| format!("unknown: {reason}"));
+        let lost = self
+            .draft
+            .entries
+            .iter()
+            .filter(|entry| entry.is_goal && entry.dropped)
+            .map(|entry| format!(", but without `{}`", entry.name));
+        let reasons =
+            self.findings.iter().flat_map(|findings| &findings.reasons).map(|reason| format!("unknown: {reason}"));
         match status {
             Status::Proved => format!("proved {scope}{}", lost.format("")),
             _ => reasons.take(5).chain(self.cti().map(|_| self.describe_cti(tables))).join("\n"),
@@ -202,8 +241,17 @@ impl Session {
                 Status::Proved => "inductive".to_owned(),
                 other => format!("{other:?}").to_lowercase(),
             };
-            let failing = conjecture.actions.iter().filter(|(_, status)| **status == Status::Refuted).map(|(action, _)| action).join(", ");
-            format!("{number:3}  {status:9}  {}{}", conjecture.text, if failing.is_empty() { failing } else { format!("    <- {failing}") })
+            let failing = conjecture
+                .actions
+                .iter()
+                .filter(|(_, status)| **status == Status::Refuted)
+                .map(|(action, _)| action)
+                .join(", ");
+            format!(
+                "{number:3}  {status:9}  {}{}",
+                conjecture.text,
+                if failing.is_empty() { failing } else { format!("    <- {failing}") }
+            )
         };
         self.conjectures().into_iter().zip(1..).map(line).join("\n")
     }
@@ -216,11 +264,15 @@ impl Session {
 
     fn describe_execution(&self, Execution { property, counterexample }: &Execution, tables: bool) -> String {
         let shown = if tables { format!("{}\n", indented(counterexample)) } else { String::new() };
-        let advice = match self.draft.entries.iter().find(|entry| entry.name == *property).is_some_and(|entry| !entry.is_goal) {
-            true => format!("no invariant can prove it: `drop {property}`"),
-            false => "this is a real bug in the model".to_owned(),
-        };
-        format!("{shown}`{property}` is false in a state that is reached in {} steps; {advice}", counterexample.steps.len())
+        let advice =
+            match self.draft.entries.iter().find(|entry| entry.name == *property).is_some_and(|entry| !entry.is_goal) {
+                true => format!("no invariant can prove it: `drop {property}`"),
+                false => "this is a real bug in the model".to_owned(),
+            };
+        format!(
+            "{shown}`{property}` is false in a state that is reached in {} steps; {advice}",
+            counterexample.steps.len()
+        )
     }
 }
 

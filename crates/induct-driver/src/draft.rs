@@ -37,7 +37,8 @@ fn one_line(text: &str) -> String {
 
 pub(crate) fn declared_at(fact: &Fact, file: &str) -> Option<Range<usize>> {
     let (source, bytes) = fact.span.source()?;
-    (source.name() == file && KEYWORDS.iter().any(|word| source.text()[bytes.clone()].starts_with(word))).then_some(bytes)
+    (source.name() == file && KEYWORDS.iter().any(|word| source.text()[bytes.clone()].starts_with(word)))
+        .then_some(bytes)
 }
 
 /// The conjectures that a file declares.
@@ -48,7 +49,9 @@ pub(crate) fn entries(spec: &Spec, system: &System, file: &str) -> Vec<Entry> {
         let bytes = declared_at(fact, file);
         let declaration = match fact.span.text().filter(|_| bytes.is_some()) {
             Some(text) => one_line(text),
-            None => conjecture_text(spec.dialect, None, &induct_lang::formula_text(spec.dialect, system, &fact.formula)),
+            None => {
+                conjecture_text(spec.dialect, None, &induct_lang::formula_text(spec.dialect, system, &fact.formula))
+            }
         };
         let key = if fact.name.starts_with("line ") { declaration.clone() } else { fact.name.clone() };
         Entry { key, name: fact.name.clone(), declaration, bytes, is_goal: goals.contains(&index), dropped: false }
@@ -108,7 +111,9 @@ pub(crate) fn apply(base: &str, declared: &[Entry], changes: &[Change], dialect:
         (entry.bytes, copied) = (Some(start..text.len()), bytes.end);
     }
     text += &base[copied..];
-    for (number, change) in changes.iter().filter(|change| declared.iter().all(|entry| entry.key != change.key)).enumerate() {
+    for (number, change) in
+        changes.iter().filter(|change| declared.iter().all(|entry| entry.key != change.key)).enumerate()
+    {
         let Some(formula) = &change.formula else { continue };
         let label = Some(change.key.as_str()).filter(|key| induct_lang::is_plain_name(key));
         let declaration = conjecture_text(dialect, label, formula);
@@ -118,7 +123,14 @@ pub(crate) fn apply(base: &str, declared: &[Entry], changes: &[Change], dialect:
         let end = text.len().saturating_sub(line_end(&text).len());
         let bytes = Some(if change.dropped { 0..0 } else { end - declaration.len()..end });
         let name = label.map_or_else(|| format!("new {}", number + 1), str::to_owned);
-        entries.push(Entry { key: change.key.clone(), name, declaration, bytes, is_goal: false, dropped: change.dropped });
+        entries.push(Entry {
+            key: change.key.clone(),
+            name,
+            declaration,
+            bytes,
+            is_goal: false,
+            dropped: change.dropped,
+        });
     }
     (text, entries)
 }

@@ -54,21 +54,27 @@ impl Session {
     /// Reads a formula in which the state's elements, and the action's arguments, can be named.
     fn read_about(&mut self, side: Side, text: &str) -> Outcome<(Term, Structure)> {
         let Counterexample { structures, steps, .. } = self.selected()?.counterexample;
-        let state = structures.get(usize::from(side == Side::After)).or(structures.first().filter(|_| steps.is_empty()));
-        let mut state = state.cloned().ok_or_else(|| SessionError::plain("this step fails an assertion, so no state comes after it"))?;
+        let state =
+            structures.get(usize::from(side == Side::After)).or(structures.first().filter(|_| steps.is_empty()));
+        let mut state = state
+            .cloned()
+            .ok_or_else(|| SessionError::plain("this step fails an assertion, so no state comes after it"))?;
         let mut constants = Vec::new();
         for (sort, size) in state.sizes.clone() {
             for element in 0..size as i128 {
                 let (name, arguments) = (sort.show(element), steps.iter().flat_map(|step| &step.arguments));
                 let is_free = |name: &&String| self.draft.system.symbols.iter().all(|symbol| symbol.name() != *name);
-                for name in arguments.filter(|(_, value)| **value == name).map(|(name, _)| name).filter(is_free).chain([&name]) {
+                for name in
+                    arguments.filter(|(_, value)| **value == name).map(|(name, _)| name).filter(is_free).chain([&name])
+                {
                     let constant = Symbol::new(name, SymbolKind::Local, Vec::new(), sort.clone());
                     state.set(&constant, Vec::new(), element);
                     constants.push(constant);
                 }
             }
         }
-        let term = parse_formula(self.draft.spec.dialect, &self.draft.system, &constants, text).map_err(SessionError::one)?;
+        let term =
+            parse_formula(self.draft.spec.dialect, &self.draft.system, &constants, text).map_err(SessionError::one)?;
         Ok((term, state))
     }
 
@@ -76,20 +82,26 @@ impl Session {
     pub fn evaluate(&mut self, side: Side, formula: &str) -> Result<String, SessionError> {
         let (term, state) = self.read_about(side, formula)?;
         let evaluate = || {
-            let (mut evaluator, vars, mut answers) = (Evaluator::new(&state, &self.draft.system.definitions), term.free_vars(), Vec::new());
+            let (mut evaluator, vars, mut answers) =
+                (Evaluator::new(&state, &self.draft.system.definitions), term.free_vars(), Vec::new());
             let mut holds_always = true;
             for (tried, values) in tuples(vars.iter().map(|var| state.sample(var.sort())).collect()).enumerate() {
                 if tried > MAX_ASSIGNMENTS {
                     return Err("it has too many free variables".to_owned());
                 }
                 let value = evaluator.value_at(&term, vars, &values).map_err(|why| why.to_string())?;
-                let place = vars.iter().zip(&values).map(|(var, value)| format!("{} = {}", var.name(), var.sort().show(*value))).join(", ");
+                let place = vars
+                    .iter()
+                    .zip(&values)
+                    .map(|(var, value)| format!("{} = {}", var.name(), var.sort().show(*value)))
+                    .join(", ");
                 match (vars.is_empty(), term.sort().is_bool()) {
                     (true, _) => return Ok(term.sort().show(value)),
                     (false, true) => answers.extend((value != 0).then(|| format!("true at {place}"))),
                     (false, false) => answers.push(format!("{} at {place}", term.sort().show(value))),
                 }
-                holds_always &= term.sort().is_bool() && value != 0 && vars.iter().all(|var| state.values(var.sort()).is_some());
+                holds_always &=
+                    term.sort().is_bool() && value != 0 && vars.iter().all(|var| state.values(var.sort()).is_some());
             }
             let more = answers.len().checked_sub(MAX_ANSWERS + 1).map(|more| format!("and {} more", more + 1));
             Ok(match answers.len() {
@@ -98,7 +110,9 @@ impl Session {
                 _ => answers.into_iter().take(MAX_ANSWERS).chain(more).join("\n"),
             })
         };
-        induct_logic::with_large_stack(evaluate).map_err(SessionError::one)?.map_err(|why| SessionError::plain(format!("cannot evaluate it: {why}")))
+        induct_logic::with_large_stack(evaluate)
+            .map_err(SessionError::one)?
+            .map_err(|why| SessionError::plain(format!("cannot evaluate it: {why}")))
     }
 
     pub(crate) fn show(&self, formula: &Term) -> String {
@@ -120,7 +134,10 @@ impl Session {
     pub fn generalise(&mut self, picked: &[&str]) -> Result<Vec<Candidate>, SessionError> {
         let (cti, facts, mut chosen) = (self.selected()?, self.fact_terms(), Vec::new());
         if cti.counterexample.initial {
-            return Err(SessionError::plain(format!("this state is initial, so nothing can exclude it; edit or drop `{}`", cti.property)));
+            return Err(SessionError::plain(format!(
+                "this state is initial, so nothing can exclude it; edit or drop `{}`",
+                cti.property
+            )));
         }
         for text in picked {
             chosen.extend(self.read_about(Side::Before, text)?.0.conjuncts());
@@ -128,8 +145,12 @@ impl Session {
         if let Some(stray) = chosen.iter().find(|fact| !facts.contains(fact)) {
             return Err(SessionError::plain(format!("`{}` is not among the `facts` of this CTI", self.show(stray))));
         }
-        let (options, state) = (self.opening.options.clone(), cti.counterexample.structures.into_iter().next().unwrap_or_default());
-        let (generaliser, stop) = (Generaliser { system: self.draft.system.clone(), depth: self.depth, options: options.quiet() }, options.stop());
+        let (options, state) =
+            (self.opening.options.clone(), cti.counterexample.structures.into_iter().next().unwrap_or_default());
+        let (generaliser, stop) = (
+            Generaliser { system: self.draft.system.clone(), depth: self.depth, options: options.quiet() },
+            options.stop(),
+        );
         let found = options.stop().supervise(&options.pool, move || generaliser.candidates(&state, &chosen, &stop));
         let shown = |it: induct_infer::Candidate| Candidate {
             text: self.show(&it.formula),
@@ -146,7 +167,10 @@ impl Session {
     /// for one that breaks another conjecture that has a CTI. Finding none within the depth proves nothing.
     pub fn explain(&mut self) -> Result<Option<Execution>, SessionError> {
         let (first, system, options) = (self.selected()?.property, &self.draft.system, &self.opening.options);
-        let (failing, stop) = ([&first].into_iter().chain(self.ctis().iter().map(|cti| &cti.property)).unique().collect_vec(), options.stop());
+        let (failing, stop) = (
+            [&first].into_iter().chain(self.ctis().iter().map(|cti| &cti.property)).unique().collect_vec(),
+            options.stop(),
+        );
         let found = failing.iter().find_map(|name| {
             let facts = system.properties().map(|property| &property.fact);
             let facts = facts.filter(|fact| self.name_of(fact) == **name).cloned().collect_vec();
@@ -174,9 +198,12 @@ impl Session {
             return Err(SessionError::plain("some queries were not decided, so nothing is dropped"));
         }
         let others = system.invariants.iter().enumerate().filter(|(index, _)| !kept.contains(index));
-        let others = others.filter_map(|(_, it)| self.entry_of(&it.property.fact)).filter(|entry| !entry.is_goal && entry.bytes.is_some());
-        let (names, changes): (Vec<_>, Vec<_>) =
-            others.map(|entry| (entry.name.clone(), Change { key: entry.key.clone(), formula: None, dropped: true })).unzip();
+        let others = others
+            .filter_map(|(_, it)| self.entry_of(&it.property.fact))
+            .filter(|entry| !entry.is_goal && entry.bytes.is_some());
+        let (names, changes): (Vec<_>, Vec<_>) = others
+            .map(|entry| (entry.name.clone(), Change { key: entry.key.clone(), formula: None, dropped: true }))
+            .unzip();
         if changes.is_empty() { Ok(names) } else { self.commit(changes).map(|()| names) }
     }
 

@@ -59,7 +59,8 @@ impl std::fmt::Debug for Session {
 
 impl Opening {
     fn read(&self, text: &str) -> Outcome<Draft> {
-        let spec = induct_lang::load(&Source::new(self.source.name(), text), self.language, &self.loading).map_err(SessionError)?;
+        let spec = induct_lang::load(&Source::new(self.source.name(), text), self.language, &self.loading)
+            .map_err(SessionError)?;
         let system = spec.only_system().map_err(SessionError::one)?.clone();
         Ok(Draft { text: text.to_owned(), entries: draft::entries(&spec, &system, self.source.name()), spec, system })
     }
@@ -82,8 +83,12 @@ impl Session {
         let mut unfit = Vec::new();
         if let Some(kept) = kept {
             let base = self.opening.read(&kept.base).ok().filter(|_| kept.on_disk == text);
-            match base.and_then(|base| Some((self.drafted(&kept.base, &base.entries, kept.changes()).ok()?, base.entries))) {
-                Some((draft, declared)) => (self.draft, self.declared, self.record, self.findings) = (draft, declared, kept, None),
+            match base
+                .and_then(|base| Some((self.drafted(&kept.base, &base.entries, kept.changes()).ok()?, base.entries)))
+            {
+                Some((draft, declared)) => {
+                    (self.draft, self.declared, self.record, self.findings) = (draft, declared, kept, None)
+                }
                 None => unfit = self.rebase(&kept, &text)?,
             }
         }
@@ -147,7 +152,9 @@ impl Session {
 
     /// Names for so many new conjectures.
     pub(crate) fn fresh_names(&self) -> impl Iterator<Item = String> + '_ {
-        let is_free = |name: &String| !self.draft.text.contains(name.as_str()) && self.draft.entries.iter().all(|it| it.key != *name);
+        let is_free = |name: &String| {
+            !self.draft.text.contains(name.as_str()) && self.draft.entries.iter().all(|it| it.key != *name)
+        };
         (1..).map(|number| format!("inv{number}")).filter(is_free)
     }
 
@@ -155,7 +162,9 @@ impl Session {
     pub fn add(&mut self, formula: &str) -> Result<String, SessionError> {
         let labelled = formula.trim().strip_prefix('[').and_then(|rest| rest.split_once(']'));
         let (name, formula) = match labelled {
-            Some((label, _)) if !induct_lang::is_plain_name(label) || self.draft.entries.iter().any(|it| it.key == label) => {
+            Some((label, _))
+                if !induct_lang::is_plain_name(label) || self.draft.entries.iter().any(|it| it.key == label) =>
+            {
                 return Err(SessionError::plain(format!("`{label}` is taken, or is not a name")));
             }
             Some((label, formula)) => (label.to_owned(), formula),
@@ -173,7 +182,10 @@ impl Session {
             SessionError::one(unknown.suggesting(name, entries.iter().map(|entry| entry.name.as_str())))
         })?;
         if entry.bytes.is_none() {
-            return Err(SessionError::plain(format!("`{}` comes from an include, so it cannot be changed here", entry.name)));
+            return Err(SessionError::plain(format!(
+                "`{}` comes from an include, so it cannot be changed here",
+                entry.name
+            )));
         }
         self.commit(vec![Change { key: entry.key.clone(), formula: formula.map(|it| it.trim().to_owned()), dropped }])
     }
@@ -222,8 +234,11 @@ impl Session {
             let refusal = Diagnostic::unplaced(format!("{} has changed since it was read", path.display()));
             return Err(SessionError::one(refusal.help("`reload` takes that change in and keeps yours; then `save`")));
         }
-        let bytes = encoding.encode(&self.draft.text).ok_or_else(|| SessionError::plain("the file's encoding cannot hold a conjecture"))?;
-        induct_lang::replace_file(path, &bytes).map_err(|error| SessionError::plain(format!("cannot write {}: {error}", path.display())))?;
+        let bytes = encoding
+            .encode(&self.draft.text)
+            .ok_or_else(|| SessionError::plain("the file's encoding cannot hold a conjecture"))?;
+        induct_lang::replace_file(path, &bytes)
+            .map_err(|error| SessionError::plain(format!("cannot write {}: {error}", path.display())))?;
         (self.record.on_disk, self.record.saved) = (self.draft.text.clone(), self.record.changes().to_vec());
         self.store.iter().try_for_each(|store| store.write(&self.record))
     }
@@ -246,8 +261,16 @@ impl Session {
                 changes.push(change.clone());
             } else {
                 // The file's own version stays in force, and the session's is set aside under another name.
-                let key = if is_declared { self.fresh_names().find(|name| !text.contains(name.as_str()) && !unfit.contains(name)) } else { None };
-                changes.push(Change { key: key.unwrap_or_else(|| change.key.clone()), dropped: true, ..change.clone() });
+                let key = if is_declared {
+                    self.fresh_names().find(|name| !text.contains(name.as_str()) && !unfit.contains(name))
+                } else {
+                    None
+                };
+                changes.push(Change {
+                    key: key.unwrap_or_else(|| change.key.clone()),
+                    dropped: true,
+                    ..change.clone()
+                });
                 unfit.extend(changes.last().map(|change| change.key.clone()));
             }
         }

@@ -70,13 +70,16 @@ pub(crate) struct Findings {
 impl Session {
     pub(crate) fn entry_of(&self, fact: &Fact) -> Option<&Entry> {
         let start = declared_at(fact, self.opening.source.name()).map(|bytes| bytes.start);
-        let is_it = |entry: &&Entry| entry.bytes.as_ref().map_or(entry.name == fact.name, |bytes| Some(bytes.start) == start);
+        let is_it =
+            |entry: &&Entry| entry.bytes.as_ref().map_or(entry.name == fact.name, |bytes| Some(bytes.start) == start);
         self.draft.entries.iter().filter(|entry| !entry.dropped).find(is_it)
     }
 
     /// Checks what has changed, and selects the first CTI. The answer is about the whole file.
     pub fn check(&mut self) -> Status {
-        if let Some(status) = self.findings.as_ref().map(|findings| findings.status).filter(|status| *status != Status::Unknown) {
+        if let Some(status) =
+            self.findings.as_ref().map(|findings| findings.status).filter(|status| *status != Status::Unknown)
+        {
             return status;
         }
         let (spec, options) = (&self.draft.spec, &self.opening.options);
@@ -84,12 +87,19 @@ impl Session {
         let answers = solve(&all.iter().map(|it| it.query.clone()).collect_vec(), options, &options.stop());
         let status = if spec.left_out.is_empty() { Status::Proved } else { Status::Unknown };
         let reasons = spec.left_out.iter().map(|remark| format!("left out: {}", remark.what)).collect();
-        let mut findings = Findings { status, cells: Vec::new(), reasons, ctis: Vec::new(), selected: 0, candidates: Vec::new() };
+        let mut findings =
+            Findings { status, cells: Vec::new(), reasons, ctis: Vec::new(), selected: 0, candidates: Vec::new() };
         for (obligation, answer) in all.into_iter().zip(answers) {
-            let fact = Fact { name: obligation.property.clone(), span: obligation.span.clone(), formula: obligation.query.goal };
-            let entry = self.entry_of(&fact).filter(|_| matches!(obligation.kind, Kind::Initiation | Kind::Consecution));
+            let fact = Fact {
+                name: obligation.property.clone(),
+                span: obligation.span.clone(),
+                formula: obligation.query.goal,
+            };
+            let entry =
+                self.entry_of(&fact).filter(|_| matches!(obligation.kind, Kind::Initiation | Kind::Consecution));
             let property = entry.map_or(obligation.property, |entry| entry.name.clone());
-            let text = entry.map(|entry| entry.declaration.as_str()).or(fact.span.text()).unwrap_or_default().to_owned();
+            let text =
+                entry.map(|entry| entry.declaration.as_str()).or(fact.span.text()).unwrap_or_default().to_owned();
             let status = match answer {
                 Answer::Valid => Status::Proved,
                 Answer::Unknown(reason) => {
@@ -106,7 +116,9 @@ impl Session {
             findings.cells.push((property, obligation.action.unwrap_or_else(|| "init".to_owned()), status));
         }
         // The smallest is the easiest to understand.
-        findings.ctis.sort_by_key(|cti| (!cti.counterexample.initial, cti.counterexample.sizes.values().sum::<usize>()));
+        findings
+            .ctis
+            .sort_by_key(|cti| (!cti.counterexample.initial, cti.counterexample.sizes.values().sum::<usize>()));
         self.findings.insert(findings).status
     }
 
@@ -119,10 +131,19 @@ impl Session {
     pub fn conjectures(&self) -> Vec<Conjecture> {
         let conjecture = |entry: &Entry| {
             let mut actions = IndexMap::new();
-            for (_, action, status) in self.findings.iter().flat_map(|it| &it.cells).filter(|it| it.0 == entry.name && !entry.dropped) {
-                actions.entry(action.clone()).and_modify(|worst: &mut Status| *worst = (*worst).max(*status)).or_insert(*status);
+            for (_, action, status) in
+                self.findings.iter().flat_map(|it| &it.cells).filter(|it| it.0 == entry.name && !entry.dropped)
+            {
+                actions
+                    .entry(action.clone())
+                    .and_modify(|worst: &mut Status| *worst = (*worst).max(*status))
+                    .or_insert(*status);
             }
-            let status = if entry.dropped { Status::Dropped } else { actions.values().copied().max().unwrap_or(Status::Unchecked) };
+            let status = if entry.dropped {
+                Status::Dropped
+            } else {
+                actions.values().copied().max().unwrap_or(Status::Unchecked)
+            };
             Conjecture { name: entry.name.clone(), text: entry.declaration.clone(), status, actions }
         };
         self.draft.entries.iter().map(conjecture).collect()

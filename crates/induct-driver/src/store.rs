@@ -28,7 +28,14 @@ pub(crate) struct Record {
 
 impl Record {
     pub fn new(text: &str, changes: Vec<Change>) -> Self {
-        Self { format: FORMAT, base: text.to_owned(), on_disk: text.to_owned(), saved: Vec::new(), history: vec![changes], position: 0 }
+        Self {
+            format: FORMAT,
+            base: text.to_owned(),
+            on_disk: text.to_owned(),
+            saved: Vec::new(),
+            history: vec![changes],
+            position: 0,
+        }
     }
 
     pub fn changes(&self) -> &[Change] {
@@ -51,7 +58,10 @@ impl Store {
     pub fn open(path: &Path) -> Outcome<(Self, Option<Record>)> {
         let fail = |error: std::io::Error| failure(path, error);
         path.parent().map_or(Ok(()), std::fs::create_dir_all).map_err(fail)?;
-        let lock = File::options().append(true).create(true).open([path.as_os_str(), ".lock".as_ref()].join("".as_ref() as &std::ffi::OsStr));
+        let lock = File::options()
+            .append(true)
+            .create(true)
+            .open([path.as_os_str(), ".lock".as_ref()].join("".as_ref() as &std::ffi::OsStr));
         let lock = lock.map_err(fail)?;
         if let Err(std::fs::TryLockError::WouldBlock) = lock.try_lock() {
             return Err(failure(path, "another session is using it"));
@@ -59,7 +69,10 @@ impl Store {
         let record = match std::fs::read(path) {
             Err(error) if error.kind() == ErrorKind::NotFound => None,
             Ok(bytes) if bytes.is_empty() => None,
-            bytes => Some(read(&bytes.map_err(fail)?).map_err(|problem| failure(path, format!("{problem}; it is left as it is")))?),
+            bytes => Some(
+                read(&bytes.map_err(fail)?)
+                    .map_err(|problem| failure(path, format!("{problem}; it is left as it is")))?,
+            ),
         };
         Ok((Self { path: path.to_owned(), _lock: lock }, record))
     }

@@ -23,7 +23,9 @@ impl Lanes {
     /// Just the first state among them.
     pub fn first(self) -> Self {
         let word = self.0.iter().position(|word| *word != 0);
-        Self(std::array::from_fn(|index| if word == Some(index) { self.0[index] & self.0[index].wrapping_neg() } else { 0 }))
+        Self(std::array::from_fn(
+            |index| if word == Some(index) { self.0[index] & self.0[index].wrapping_neg() } else { 0 },
+        ))
     }
 }
 
@@ -105,10 +107,10 @@ impl Block {
                 (assignment[usize::from(BOUND[0])], assignment[usize::from(BOUND[1])]) = (outer as u8, inner as u8);
                 let truths = witness.literals.iter().map(|literal| self.literal(literal, assignment));
                 so_far = match witness.binder {
-    Binder::One(_) => truths.fold(!Lanes::default(), Lanes::bitand),
-    Binder::Two(..) => truths.fold(so_far, Lanes::bitor),
-    Binder::Group(..) => so_far & truths.fold(Lanes::default(), Lanes::bitor),
-};
+                    Binder::One(_) => truths.fold(!Lanes::default(), Lanes::bitand),
+                    Binder::Two(..) => truths.fold(so_far, Lanes::bitor),
+                    Binder::Group(..) => so_far & truths.fold(Lanes::default(), Lanes::bitor),
+                };
             }
             found = found | so_far;
         }
@@ -144,7 +146,8 @@ impl<'c> Plan<'c> {
         let slots: Vec<_> = cube.slots().into_iter().map(|slot| (slot, cube.sorts[usize::from(slot)])).collect();
         let mut tests = vec![Vec::new(); slots.len() + 1];
         for literal in &cube.literals {
-            tests[slots.iter().rposition(|(slot, _)| literal.args.contains(slot)).map_or(0, |last| last + 1)].push(literal);
+            tests[slots.iter().rposition(|(slot, _)| literal.args.contains(slot)).map_or(0, |last| last + 1)]
+                .push(literal);
         }
         Self { slots, tests, lacking: cube.lacking.as_ref() }
     }

@@ -35,7 +35,13 @@ impl<'p> BoundedInduction<'p> {
     /// For the structures with up to `extra` elements beyond one of each sort.
     pub fn new(problem: &'p Problem, extra: usize, stop: &Stop) -> Result<Self, Halt> {
         let ground = |context: &Context| {
-            let bounds = Bounds { sizes: Scope::new(), others: Some(extra + 1), extra: Some(extra), exact: false, numbers: NUMBERS.to_vec() };
+            let bounds = Bounds {
+                sizes: Scope::new(),
+                others: Some(extra + 1),
+                extra: Some(extra),
+                exact: false,
+                numbers: NUMBERS.to_vec(),
+            };
             let mut grounder = Grounder::new(&context.definitions, bounds, stop, None);
             for (sort, index) in problem.vocabulary.sorts.iter().cartesian_product(0..EARLY_WITNESSES) {
                 grounder.row(&witness(sort, index), &[])?;
@@ -46,7 +52,12 @@ impl<'p> BoundedInduction<'p> {
             grounder.circuit.require([!too_many]);
             Ok(grounder)
         };
-        Ok(Self { problem, initial: ground(&problem.initial)?, step: ground(&problem.step)?, switches: FxHashMap::default() })
+        Ok(Self {
+            problem,
+            initial: ground(&problem.initial)?,
+            step: ground(&problem.step)?,
+            switches: FxHashMap::default(),
+        })
     }
 
     /// Either the numbers of those `assumed` that the induction of `formula` needs, or a counterexample.

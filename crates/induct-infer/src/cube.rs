@@ -79,13 +79,15 @@ impl Literal {
 impl Cube {
     /// Everything that is true of a state, with a slot for each element. Also returns which element that is.
     pub fn diagram(vocabulary: &Vocabulary, state: &State) -> (Self, Assignment) {
-        let elements = state.sizes.iter().enumerate().flat_map(|(sort, size)| (0..*size).map(move |index| (sort, index)));
+        let elements =
+            state.sizes.iter().enumerate().flat_map(|(sort, size)| (0..*size).map(move |index| (sort, index)));
         let (sorts, indices): (Vec<usize>, Vec<usize>) = elements.unzip();
         let mut literals = Vec::new();
         for ((predicate, args), sign) in vocabulary.atoms(&state.sizes).zip(state.truths.iter().copied()) {
             let declared = &vocabulary.predicates[predicate];
             if declared.signs[usize::from(sign)] && (declared.role != Role::Equality || args[0] < args[1]) {
-                let slot = |(sort, arg): (&usize, i128)| (state.sizes[..*sort].iter().sum::<usize>() + arg as usize) as u8;
+                let slot =
+                    |(sort, arg): (&usize, i128)| (state.sizes[..*sort].iter().sum::<usize>() + arg as usize) as u8;
                 literals.push(Literal { predicate, args: declared.sorts.iter().zip(args).map(slot).collect(), sign });
             }
         }
@@ -114,7 +116,8 @@ impl Cube {
             None => Term::var(&temporary(slot, self.sorts[usize::from(slot)])),
         };
         let mut facts = self.literals.iter().map(|literal| literal.term(vocabulary, slot)).collect_vec();
-        let mut inner = self.lacking.iter().flat_map(|it| &it.literals).map(|it| it.term(vocabulary, slot)).collect_vec();
+        let mut inner =
+            self.lacking.iter().flat_map(|it| &it.literals).map(|it| it.term(vocabulary, slot)).collect_vec();
         while let Some((position, naming)) = facts.iter().enumerate().find_map(|(at, fact)| Some((at, naming(fact)?))) {
             facts.remove(position);
             facts.iter_mut().chain(&mut inner).for_each(|fact| *fact = fact.substitute(std::slice::from_ref(&naming)));
@@ -132,7 +135,7 @@ impl Cube {
                 Term::exists(&bound[..1], Term::forall(&bound[1..], clause(refuting, None)))
             }
             Binder::One(_) => Term::exists(bound, Term::and(inner)),
-Binder::Two(..) => Term::exists(bound, Term::or(inner)),
+            Binder::Two(..) => Term::exists(bound, Term::or(inner)),
         });
         clause(facts, witness).closed()
     }

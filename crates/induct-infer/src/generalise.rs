@@ -41,7 +41,8 @@ pub fn facts(system: &System, state: &Structure) -> Vec<Term> {
     let vocabulary = Vocabulary::of(system);
     let Some(state) = vocabulary.read(state, &system.definitions, 0) else { return Vec::new() };
     let (diagram, at) = Cube::diagram(&vocabulary, &state);
-    let plain = diagram.literals.iter().filter(|literal| vocabulary.predicates[literal.predicate].role != Role::Equality);
+    let plain =
+        diagram.literals.iter().filter(|literal| vocabulary.predicates[literal.predicate].role != Role::Equality);
     plain.map(|literal| fact(&vocabulary, &diagram, &at, literal)).collect()
 }
 
@@ -84,7 +85,11 @@ impl Generaliser {
         let (mut diagram, at) = Cube::diagram(vocabulary, &read);
         if !picked.is_empty() {
             let is_picked = |literal: &&Literal| picked.contains(&fact(vocabulary, &diagram, &at, literal));
-            diagram = crate::instance::among_distinct(vocabulary, &diagram, &diagram.literals.iter().filter(is_picked).cloned().collect_vec());
+            diagram = crate::instance::among_distinct(
+                vocabulary,
+                &diagram,
+                &diagram.literals.iter().filter(is_picked).cloned().collect_vec(),
+            );
         }
         let (mut sampler, mut bank) = (Sampler::new(&problem, self.options.seed), Bank::default());
         let turn = stop.within(TIME_PER_STAGE);
@@ -92,12 +97,25 @@ impl Generaliser {
             sampler.sample(&sizes, SAMPLED_STEPS, &turn).iter().for_each(|state| bank.add(vocabulary, state));
         }
         let turn = stop.within(TIME_PER_STAGE);
-        let separator = Separator::new(vocabulary, &bank, &read, |literal| diagram.literals.contains(literal), None, &turn);
-        let mut cubes = separator.shortest(Limits { universal: 12, existential: 0, members_only: false }, if bank.len() > 0 { ENUMERATED } else { 0 });
-        cubes.extend(self.shrunk(&problem, &read, &diagram, &at, &stop.within(TIME_TO_SHRINK)).into_iter().filter(|cube| bank.find(cube).is_none()));
+        let separator =
+            Separator::new(vocabulary, &bank, &read, |literal| diagram.literals.contains(literal), None, &turn);
+        let mut cubes = separator.shortest(
+            Limits { universal: 12, existential: 0, members_only: false },
+            if bank.len() > 0 { ENUMERATED } else { 0 },
+        );
+        cubes.extend(
+            self.shrunk(&problem, &read, &diagram, &at, &stop.within(TIME_TO_SHRINK))
+                .into_iter()
+                .filter(|cube| bank.find(cube).is_none()),
+        );
         cubes.sort_by_key(|cube| cube.literals.iter().map(|literal| literal.cost(vocabulary)).sum::<usize>());
         let literal = (!picked.is_empty()).then_some(&diagram).filter(|cube| bank.find(cube).is_none());
-        let formulas = cubes.iter().chain(literal).map(|cube| cube.conjecture(vocabulary)).unique_by(Term::canonical).collect_vec();
+        let formulas = cubes
+            .iter()
+            .chain(literal)
+            .map(|cube| cube.conjecture(vocabulary))
+            .unique_by(Term::canonical)
+            .collect_vec();
         let inductive = self.inductive(&formulas, &stop.within(TIME_PER_STAGE));
         let ranked = formulas.into_iter().zip(inductive).sorted_by_key(|(_, is_inductive)| !is_inductive).collect_vec();
         let marked = ranked.into_iter().filter_map(|(formula, is_inductive)| {
@@ -114,7 +132,8 @@ impl Generaliser {
         let by_induction = || {
             let (mut initial, mut step) = (instance(&problem.initial)?, instance(&problem.step)?);
             let given = problem.goals.iter().map(|goal| step.switch(goal)).try_collect()?;
-            Induction { vocabulary, initial: &mut initial, step: &mut step, given, stop }.shrink(vocabulary, diagram, at)
+            Induction { vocabulary, initial: &mut initial, step: &mut step, given, stop }
+                .shrink(vocabulary, diagram, at)
         };
         let by_reachability = || Unreached(instance(&self.unrolled().finish())?, stop).shrink(vocabulary, diagram, at);
         [by_induction(), by_reachability()].into_iter().flatten().flatten().collect()
@@ -133,13 +152,23 @@ impl Generaliser {
         };
         let options = Options { fail_fast: true, minimise: Duration::ZERO, ..self.options.quiet() };
         let is_valid = |answer: &Answer| matches!(answer, Answer::Valid);
-        formulas.iter().map(|formula| solve(&queries(formula), &options, &stop.within(TIME_PER_STAGE / 2)).iter().all(is_valid)).collect()
+        formulas
+            .iter()
+            .map(|formula| solve(&queries(formula), &options, &stop.within(TIME_PER_STAGE / 2)).iter().all(is_valid))
+            .collect()
     }
 
     /// How deep the formula is known to hold, unless it is known to fail.
     fn safe_depth(&self, formula: &Term, stop: &Stop) -> Option<Option<usize>> {
         let fact = Fact { name: String::new(), span: self.system.init.span.clone(), formula: formula.clone() };
-        match bounded_check(&self.system, &[fact], false, self.depth, &self.options.quiet(), &stop.within(TIME_FOR_DEPTH)) {
+        match bounded_check(
+            &self.system,
+            &[fact],
+            false,
+            self.depth,
+            &self.options.quiet(),
+            &stop.within(TIME_FOR_DEPTH),
+        ) {
             Bounded::Safe => Some(Some(self.depth)),
             Bounded::Unknown { safe_below, .. } => Some(safe_below.checked_sub(1)),
             Bounded::Broken { .. } => None,

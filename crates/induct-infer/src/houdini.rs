@@ -17,9 +17,13 @@ pub fn houdini(system: &Arc<System>, options: &Options, stop: &Stop) -> (Vec<usi
         trial.invariants.iter_mut().for_each(|invariant| invariant.property.uses.clear());
         let mut all = obligations(&Arc::new(trial));
         all.retain(|obligation| matches!(obligation.kind, Kind::Initiation | Kind::Consecution));
-        let answers = solve(&all.iter().map(|it| it.query.clone()).collect_vec(), &options, &stop.within(stop.remaining() / 2));
-        let failing = |test: fn(&Answer) -> bool| all.iter().zip(&answers).filter(|(_, it)| test(it)).map(|(it, _)| &it.property).collect_vec();
-        let (refuted, undecided) = (failing(|it| matches!(it, Answer::Invalid(_))), failing(|it| matches!(it, Answer::Unknown(_))));
+        let answers =
+            solve(&all.iter().map(|it| it.query.clone()).collect_vec(), &options, &stop.within(stop.remaining() / 2));
+        let failing = |test: fn(&Answer) -> bool| {
+            all.iter().zip(&answers).filter(|(_, it)| test(it)).map(|(it, _)| &it.property).collect_vec()
+        };
+        let (refuted, undecided) =
+            (failing(|it| matches!(it, Answer::Invalid(_))), failing(|it| matches!(it, Answer::Unknown(_))));
         if refuted.is_empty() && undecided.is_empty() {
             return (kept, is_largest);
         }

@@ -22,7 +22,13 @@ pub(crate) struct Instance {
 
 impl Instance {
     /// With a `seed`, its solutions are picked at random.
-    pub fn new(vocabulary: &Vocabulary, sizes: &[usize], context: &Context, seed: Option<u32>, stop: &Stop) -> Result<Self, Halt> {
+    pub fn new(
+        vocabulary: &Vocabulary,
+        sizes: &[usize],
+        context: &Context,
+        seed: Option<u32>,
+        stop: &Stop,
+    ) -> Result<Self, Halt> {
         let named = vocabulary.sorts.iter().map(ToString::to_string).zip(sizes.iter().copied()).collect();
         let bounds = Bounds { sizes: named, others: Some(1), extra: None, exact: true, numbers: NUMBERS.to_vec() };
         let mut grounder = Grounder::new(&context.definitions, bounds, stop, seed);
@@ -30,16 +36,21 @@ impl Instance {
         let mut atoms = |time: u32| -> Result<Vec<Lit>, Halt> {
             let bodies = vocabulary.predicates.iter().map(|predicate| predicate.body.shifted(time)).collect_vec();
             let atoms = vocabulary.atoms(sizes);
-            atoms.map(|(index, args)| grounder.formula_at(&bodies[index], &vocabulary.predicates[index].params, &args)).collect()
+            atoms
+                .map(|(index, args)| grounder.formula_at(&bodies[index], &vocabulary.predicates[index].params, &args))
+                .collect()
         };
         // A random walk knows where it is.
-let first = if seed.is_some() { Vec::new() } else { atoms(*context.states.start())? };
-let last = atoms(*context.states.end())?;
+        let first = if seed.is_some() { Vec::new() } else { atoms(*context.states.start())? };
+        let last = atoms(*context.states.end())?;
         Ok(Self { grounder, shape: vocabulary.shape(sizes), first, last, end: *context.states.end() })
     }
 
     fn state(&self, atoms: &[Lit]) -> State {
-        State { sizes: self.shape.sizes.clone(), truths: atoms.iter().map(|atom| self.grounder.circuit.value(*atom)).collect() }
+        State {
+            sizes: self.shape.sizes.clone(),
+            truths: atoms.iter().map(|atom| self.grounder.circuit.value(*atom)).collect(),
+        }
     }
 
     pub fn first_state(&self) -> State {
@@ -67,7 +78,13 @@ let last = atoms(*context.states.end())?;
     }
 
     /// If the literals cannot all hold at these elements of the last state, those of them that the reason needs.
-    pub fn refute(&mut self, literals: &[Literal], at: &Assignment, given: &[Lit], stop: &Stop) -> Result<Option<Vec<Literal>>, Halt> {
+    pub fn refute(
+        &mut self,
+        literals: &[Literal],
+        at: &Assignment,
+        given: &[Lit],
+        stop: &Stop,
+    ) -> Result<Option<Vec<Literal>>, Halt> {
         let placed = |literal: &Literal| {
             let args = literal.args.iter().map(|slot| usize::from(at[usize::from(*slot)]));
             let atom = self.last[self.shape.atom(literal.predicate, args)];
@@ -86,7 +103,8 @@ let last = atoms(*context.states.end())?;
 pub(crate) fn among_distinct(vocabulary: &Vocabulary, diagram: &Cube, literals: &[Literal]) -> Cube {
     let mut cube = diagram.with(literals.to_vec());
     let slots = cube.slots();
-    let is_needed = |literal: &&Literal| is_distinction(vocabulary, literal) && literal.args.iter().all(|arg| slots.contains(arg));
+    let is_needed =
+        |literal: &&Literal| is_distinction(vocabulary, literal) && literal.args.iter().all(|arg| slots.contains(arg));
     cube.literals.extend(diagram.literals.iter().filter(is_needed).cloned());
     cube
 }
@@ -149,7 +167,11 @@ pub(crate) struct Induction<'a> {
 }
 
 impl Induction<'_> {
-    fn assuming<T>(&mut self, hypothesis: &Term, ask: impl FnOnce(&mut Instance, &[Lit]) -> Result<T, Halt>) -> Result<T, Halt> {
+    fn assuming<T>(
+        &mut self,
+        hypothesis: &Term,
+        ask: impl FnOnce(&mut Instance, &[Lit]) -> Result<T, Halt>,
+    ) -> Result<T, Halt> {
         const MAX_ASSUMED_VARS: usize = 5;
         if hypothesis.strip_forall().0.len() > MAX_ASSUMED_VARS {
             return ask(self.step, &self.given);

@@ -41,7 +41,7 @@ pub(crate) enum Finding {
     /// The checker has proved the file with these lemmas.
     Proof(Vec<Term>),
     /// A goal seems to fail within so many steps, at these sizes.
-Bug(usize, Sizes),
+    Bug(usize, Sizes),
     Nothing,
 }
 
@@ -62,32 +62,32 @@ impl Problem {
         let goals = system.invariants.iter().flat_map(|invariant| invariant.property.fact.formula.conjuncts());
         let cache = options.cache.clone().or_else(|| Some(Arc::new(Cache::in_memory())));
         let mut problem = Self {
-system: system.clone(),
+            system: system.clone(),
             vocabulary: Vocabulary::of(system),
             goals: goals.collect(),
             initial: Unrolling::from_init(system).finish(),
             step: step.finish(),
             options: Options { cache, fail_fast: true, ..options.clone() },
             offers: Mutex::default(),
-};
-// A definition that leads out of the decidable fragment gives lemmas that hold only because instances are finite.
-let strata = problem.strata();
-for index in 0..problem.vocabulary.predicates.len() {
-    let body = problem.step.substituted(&problem.vocabulary.predicates[index].body);
-    problem.vocabulary.predicates[index].signs = [false, true].map(|sign| {
-        let mut graph = SortGraph::default();
-        graph.add(&body.signed(!sign).closed(), &());
-        !body.has_binder() || strata.allows(&problem.vocabulary, &graph)
-    });
-}
-problem.vocabulary.predicates.retain(|predicate| predicate.signs.contains(&true));
-problem
-}
+        };
+        // A definition that leads out of the decidable fragment gives lemmas that hold only because instances are finite.
+        let strata = problem.strata();
+        for index in 0..problem.vocabulary.predicates.len() {
+            let body = problem.step.substituted(&problem.vocabulary.predicates[index].body);
+            problem.vocabulary.predicates[index].signs = [false, true].map(|sign| {
+                let mut graph = SortGraph::default();
+                graph.add(&body.signed(!sign).closed(), &());
+                !body.has_binder() || strata.allows(&problem.vocabulary, &graph)
+            });
+        }
+        problem.vocabulary.predicates.retain(|predicate| predicate.signs.contains(&true));
+        problem
+    }
 
-/// Whether an induction may lean on a formula. The checker knows too little of closure to follow one that did.
-pub fn may_assume(&self, formula: &Term) -> bool {
-    is_first_order(&self.step.substituted(formula))
-}
+    /// Whether an induction may lean on a formula. The checker knows too little of closure to follow one that did.
+    pub fn may_assume(&self, formula: &Term) -> bool {
+        is_first_order(&self.step.substituted(formula))
+    }
 
     pub fn strata(&self) -> Strata {
         let mut graph = SortGraph::default();
@@ -98,16 +98,16 @@ pub fn may_assume(&self, formula: &Term) -> bool {
 
     pub fn judge(&self, lemmas: &[Term], stop: &Stop) -> Judgement {
         let (names, queries): (Vec<_>, Vec<_>) =
-    obligations(&strengthened(&self.system, lemmas)).into_iter().map(|it| (it.name, it.query)).unzip();
-log::trace!("checking\n{}", lemmas.iter().format("\n"));
+            obligations(&strengthened(&self.system, lemmas)).into_iter().map(|it| (it.name, it.query)).unzip();
+        log::trace!("checking\n{}", lemmas.iter().format("\n"));
         let mut judgement = Judgement::Proved;
         for (name, answer) in names.iter().zip(solve(&queries, &self.options.quiet(), stop)) {
             match answer {
                 Answer::Valid => {}
                 Answer::Unknown(reason) => {
-    log::trace!("{name}: {reason}");
-    judgement = Judgement::Unknown;
-}
+                    log::trace!("{name}: {reason}");
+                    judgement = Judgement::Unknown;
+                }
                 Answer::Invalid(found) => {
                     let read = |structure| self.vocabulary.read(structure, &self.system.definitions, 0);
                     let states: Option<Vec<State>> = found.structures.iter().map(read).collect();

@@ -51,7 +51,7 @@ struct Lemma {
     /// None for a goal.
     cube: Option<Cube>,
     is_alive: bool,
-is_assumed: bool,
+    is_assumed: bool,
     /// It is inductive on the structures with fewer extra elements than this, given the lemmas in `needs`.
     checked: usize,
     needs: Vec<usize>,
@@ -70,23 +70,30 @@ pub(crate) struct Learner<'p> {
     extra: usize,
     strata: Strata,
     limits: Limits,
-/// How much sampling is done, which grows as the search gets long.
-effort: usize,
-start: Instant,
-time_sampling: Duration,
+    /// How much sampling is done, which grows as the search gets long.
+    effort: usize,
+    start: Instant,
+    time_sampling: Duration,
     /// The checker gets as long as the work since it was last asked.
-last_asked: Instant,
+    last_asked: Instant,
 }
 
 /// Why work within the present limits ends.
 enum End {
     Found(Finding),
-TooNarrow,
+    TooNarrow,
 }
 
 impl<'p> Learner<'p> {
     pub fn new(problem: &'p Problem, seed: u32, stop: &Stop) -> Self {
-        let goal = |formula: &Term| Lemma { formula: formula.clone(), cube: None, is_alive: true, is_assumed: problem.may_assume(formula), checked: 0, needs: Vec::new() };
+        let goal = |formula: &Term| Lemma {
+            formula: formula.clone(),
+            cube: None,
+            is_alive: true,
+            is_assumed: problem.may_assume(formula),
+            checked: 0,
+            needs: Vec::new(),
+        };
         Self {
             problem,
             stop: stop.clone(),
@@ -98,68 +105,83 @@ impl<'p> Learner<'p> {
             extra: FIRST_EXTRA,
             strata: problem.strata(),
             limits: Limits { universal: 0, existential: 0, members_only: false },
-effort: 1,
-start: Instant::now(),
-time_sampling: Duration::ZERO,
+            effort: 1,
+            start: Instant::now(),
+            time_sampling: Duration::ZERO,
             last_asked: Instant::now(),
         }
     }
 
     /// Gives each of the limits a turn, and those that did not finish a longer one.
-pub fn run(&mut self) -> Finding {
-    let (mut levels, mut turn) = (LEVELS.to_vec(), FIRST_TURN);
-    while !levels.is_empty() {
-        for level @ (universal, existential, members_only) in std::mem::take(&mut levels) {
-            self.limits = Limits { universal, existential, members_only };
-            self.strata = if existential < UNSTRATIFIED_FROM { self.problem.strata() } else { Strata::any(&self.problem.vocabulary) };
-            let end = self.take_turn(turn);
-            log::debug!("{:?} ends with {} lemmas and {} states", self.limits, self.lemmas.len(), self.allowed.len());
-            match end {
-                Some(End::Found(finding)) => return finding,
-                Some(End::TooNarrow) => {}
-                None => {
-                    levels.push(level);
-                    self.effort = (self.effort + 2).min(MAX_EFFORT);
+    pub fn run(&mut self) -> Finding {
+        let (mut levels, mut turn) = (LEVELS.to_vec(), FIRST_TURN);
+        while !levels.is_empty() {
+            for level @ (universal, existential, members_only) in std::mem::take(&mut levels) {
+                self.limits = Limits { universal, existential, members_only };
+                self.strata = if existential < UNSTRATIFIED_FROM {
+                    self.problem.strata()
+                } else {
+                    Strata::any(&self.problem.vocabulary)
+                };
+                let end = self.take_turn(turn);
+                log::debug!(
+                    "{:?} ends with {} lemmas and {} states",
+                    self.limits,
+                    self.lemmas.len(),
+                    self.allowed.len()
+                );
+                match end {
+                    Some(End::Found(finding)) => return finding,
+                    Some(End::TooNarrow) => {}
+                    None => {
+                        levels.push(level);
+                        self.effort = (self.effort + 2).min(MAX_EFFORT);
+                    }
+                }
+                // What is not established would only lead the next turn the same way.
+                while let Some(open) = self
+                    .lemmas
+                    .iter()
+                    .filter(|it| it.is_alive && it.checked <= FIRST_EXTRA)
+                    .find_map(|it| it.cube.clone())
+                {
+                    self.drop_where(|cube| *cube == open);
                 }
             }
-            // What is not established would only lead the next turn the same way.
-            while let Some(open) = self.lemmas.iter().filter(|it| it.is_alive && it.checked <= FIRST_EXTRA).find_map(|it| it.cube.clone()) {
-                self.drop_where(|cube| *cube == open);
+            turn = turn.saturating_mul(3);
+        }
+        Finding::Nothing
+    }
+
+    fn take_turn(&mut self, time: Duration) -> Option<End> {
+        self.allowed = self.reachable.clone();
+        for size in 2..=3 {
+            self.sample(&vec![size; self.problem.vocabulary.sorts.len()], STEPS_PER_SAMPLE);
+        }
+        let (start, mut known) = (Instant::now(), self.lemmas.len());
+        loop {
+            if let Some((steps, sizes)) = self.sampler.broken_after.take() {
+                return Some(End::Found(Finding::Bug(steps, sizes)));
+            }
+            if let Err(end) = self.advance() {
+                return Some(end);
+            }
+            // A turn is cut short only while it is still guessing, not while it confirms.
+            if std::mem::replace(&mut known, self.lemmas.len()) < known && start.elapsed() > time {
+                return None;
             }
         }
-        turn = turn.saturating_mul(3);
     }
-    Finding::Nothing
-}
 
-fn take_turn(&mut self, time: Duration) -> Option<End> {
-    self.allowed = self.reachable.clone();
-for size in 2..=3 {
-        self.sample(&vec![size; self.problem.vocabulary.sorts.len()], STEPS_PER_SAMPLE);
-    }
-    let (start, mut known) = (Instant::now(), self.lemmas.len());
-    loop {
-        if let Some((steps, sizes)) = self.sampler.broken_after.take() {
-            return Some(End::Found(Finding::Bug(steps, sizes)));
-        }
-        if let Err(end) = self.advance() {
-            return Some(end);
-        }
-        // A turn is cut short only while it is still guessing, not while it confirms.
-        if std::mem::replace(&mut known, self.lemmas.len()) < known && start.elapsed() > time {
-    return None;
-}
-    }
-}
-
-/// Returns whether a conjecture has fallen.
+    /// Returns whether a conjecture has fallen.
     fn sample(&mut self, sizes: &[usize], steps: usize) -> bool {
         let mut fresh = Bank::default();
         // Beyond the least effort, sampling gets a third of the time.
-let (start, effort) = (Instant::now(), if 3 * self.time_sampling < self.start.elapsed() { self.effort } else { 1 });
-let states = self.sampler.sample(sizes, steps * effort, &self.stop);
-self.time_sampling += start.elapsed();
-for state in states {
+        let (start, effort) =
+            (Instant::now(), if 3 * self.time_sampling < self.start.elapsed() { self.effort } else { 1 });
+        let states = self.sampler.sample(sizes, steps * effort, &self.stop);
+        self.time_sampling += start.elapsed();
+        for state in states {
             for bank in [&mut self.reachable, &mut self.allowed, &mut fresh] {
                 bank.add(&self.problem.vocabulary, &state);
             }
@@ -168,7 +190,8 @@ for state in states {
     }
 
     fn drop_where(&mut self, is_broken: impl Fn(&Cube) -> bool) -> bool {
-        let broken = self.lemmas.iter().positions(|it| it.is_alive && it.cube.as_ref().is_some_and(&is_broken)).collect_vec();
+        let broken =
+            self.lemmas.iter().positions(|it| it.is_alive && it.cube.as_ref().is_some_and(&is_broken)).collect_vec();
         for (number, lemma) in self.lemmas.iter_mut().enumerate() {
             if broken.contains(&number) {
                 log::trace!("drop {}", lemma.formula);
@@ -186,7 +209,8 @@ for state in states {
     /// The goals, and the lemmas that their proofs lead to. With assertions to prove, any lemma may be needed.
     fn needed(&self) -> Vec<usize> {
         let has_assertions = self.problem.system.actions.iter().any(|action| !action.assertions.is_empty());
-        let mut needed = self.lemmas.iter().positions(|it| it.is_alive && (it.cube.is_none() || has_assertions)).collect_vec();
+        let mut needed =
+            self.lemmas.iter().positions(|it| it.is_alive && (it.cube.is_none() || has_assertions)).collect_vec();
         let mut next = 0;
         while let Some(lemma) = needed.get(next) {
             let further = self.lemmas[*lemma].needs.iter().filter(|it| !needed.contains(it)).copied().collect_vec();
@@ -201,7 +225,11 @@ for state in states {
             return Err(End::Found(Finding::Nothing));
         }
         let needed = self.needed();
-        let Some(number) = needed.iter().copied().min_by_key(|it| self.lemmas[*it].checked).filter(|it| self.lemmas[*it].checked <= self.extra)
+        let Some(number) = needed
+            .iter()
+            .copied()
+            .min_by_key(|it| self.lemmas[*it].checked)
+            .filter(|it| self.lemmas[*it].checked <= self.extra)
         else {
             return self.ask_checker(&needed);
         };
@@ -225,24 +253,28 @@ for state in states {
     }
 
     fn solver(&mut self, extra: usize) -> Result<BoundedInduction<'p>, Halt> {
-    self.solvers.resize_with(self.solvers.len().max(extra + 1), || None);
-    let kept = self.solvers[extra].take().filter(|solver| solver.size() < MAX_SOLVER_SIZE);
-    kept.map_or_else(|| BoundedInduction::new(self.problem, extra, &self.stop), Ok)
-}
+        self.solvers.resize_with(self.solvers.len().max(extra + 1), || None);
+        let kept = self.solvers[extra].take().filter(|solver| solver.size() < MAX_SOLVER_SIZE);
+        kept.map_or_else(|| BoundedInduction::new(self.problem, extra, &self.stop), Ok)
+    }
 
-fn assumed(&self) -> impl Iterator<Item = (usize, &Term)> {
-    self.lemmas.iter().enumerate().filter(|(_, it)| it.is_alive && it.is_assumed).map(|(number, it)| (number, &it.formula))
-}
+    fn assumed(&self) -> impl Iterator<Item = (usize, &Term)> {
+        self.lemmas
+            .iter()
+            .enumerate()
+            .filter(|(_, it)| it.is_alive && it.is_assumed)
+            .map(|(number, it)| (number, &it.formula))
+    }
 
-fn check(&mut self, number: usize) -> Result<Result<Vec<usize>, Cti>, Halt> {
-    let extra = self.lemmas[number].checked;
-    let mut solver = self.solver(extra)?;
-    let answer = solver.check(&self.lemmas[number].formula, self.assumed(), &self.stop);
-    self.solvers[extra] = Some(solver);
-    answer
-}
+    fn check(&mut self, number: usize) -> Result<Result<Vec<usize>, Cti>, Halt> {
+        let extra = self.lemmas[number].checked;
+        let mut solver = self.solver(extra)?;
+        let answer = solver.check(&self.lemmas[number].formula, self.assumed(), &self.stop);
+        self.solvers[extra] = Some(solver);
+        answer
+    }
 
-fn share(&self, needed: &[usize]) -> Vec<Cube> {
+    fn share(&self, needed: &[usize]) -> Vec<Cube> {
         let cubes = needed.iter().filter_map(|number| self.lemmas[*number].cube.clone()).collect_vec();
         let message = format!("{} conjectures, {} states", cubes.len(), self.allowed.len());
         self.problem.options.report(0, None, message);
@@ -254,15 +286,23 @@ fn share(&self, needed: &[usize]) -> Vec<Cube> {
         let lemmas = needed.iter().sorted().map(|number| &self.lemmas[*number]).filter(|lemma| lemma.cube.is_some());
         let formulas = lemmas.map(|lemma| lemma.formula.clone()).collect_vec();
         log::debug!("asking about {} lemmas, inductive with {} extra elements", formulas.len(), self.extra);
-        let patience = if self.extra < MAX_EXTRA { self.last_asked.elapsed() + LEAST_CHECKER_TIME } else { self.stop.remaining() };
-let judgement = self.problem.judge(&formulas, &self.stop.within(patience));
-self.last_asked = Instant::now();
-match judgement {
-Judgement::Proved => return Err(End::Found(Finding::Proof(formulas))),
-Judgement::Unknown if self.extra == MAX_EXTRA => return Err(End::Found(Finding::Nothing)),
-Judgement::Unknown => self.extra += 1,
+        let patience =
+            if self.extra < MAX_EXTRA { self.last_asked.elapsed() + LEAST_CHECKER_TIME } else { self.stop.remaining() };
+        let judgement = self.problem.judge(&formulas, &self.stop.within(patience));
+        self.last_asked = Instant::now();
+        match judgement {
+            Judgement::Proved => return Err(End::Found(Finding::Proof(formulas))),
+            Judgement::Unknown if self.extra == MAX_EXTRA => return Err(End::Found(Finding::Nothing)),
+            Judgement::Unknown => self.extra += 1,
             Judgement::Refuted(cti) => {
-                let extra = cti.before.iter().chain(&cti.after).take(1).flat_map(|state| &state.sizes).map(|size| size - 1).sum::<usize>();
+                let extra = cti
+                    .before
+                    .iter()
+                    .chain(&cti.after)
+                    .take(1)
+                    .flat_map(|state| &state.sizes)
+                    .map(|size| size - 1)
+                    .sum::<usize>();
                 if extra > self.extra && self.extra < MAX_EXTRA {
                     self.extra = extra.min(MAX_EXTRA);
                 } else {
@@ -290,7 +330,14 @@ Judgement::Unknown => self.extra += 1,
             let formula = cube.conjecture(vocabulary);
             log::trace!("add {formula}");
             if !self.lemmas.iter().any(|lemma| lemma.is_alive && lemma.formula == formula) {
-                self.lemmas.push(Lemma { formula, cube: Some(cube), is_alive: true, is_assumed: true, checked: 0, needs: Vec::new() });
+                self.lemmas.push(Lemma {
+                    formula,
+                    cube: Some(cube),
+                    is_alive: true,
+                    is_assumed: true,
+                    checked: 0,
+                    needs: Vec::new(),
+                });
                 return Ok(());
             }
             return if broken.is_none() { Ok(()) } else { Err(End::Found(Finding::Nothing)) };
@@ -311,27 +358,33 @@ Judgement::Unknown => self.extra += 1,
     }
 
     /// Of the short conjectures that exclude a state, the first that is inductive given the rest, or else the shortest.
-fn excluding(&mut self, state: &State) -> Option<Cube> {
-    let (vocabulary, limits) = (&self.problem.vocabulary, self.limits);
-    let extra = (state.sizes.iter().map(|size| size - 1).sum::<usize>()).min(self.extra);
-    let (mut solver, mut failures, mut inductive) = (self.solver(extra).ok(), Vec::<[Block; 2]>::new(), None);
-    let is_inductive = |cube: &Cube| {
-        let Some(solver) = solver.as_mut().filter(|_| !failures.iter().any(|[before, after]| after.has(cube) && !before.has(cube))) else {
-            return false;
+    fn excluding(&mut self, state: &State) -> Option<Cube> {
+        let (vocabulary, limits) = (&self.problem.vocabulary, self.limits);
+        let extra = (state.sizes.iter().map(|size| size - 1).sum::<usize>()).min(self.extra);
+        let (mut solver, mut failures, mut inductive) = (self.solver(extra).ok(), Vec::<[Block; 2]>::new(), None);
+        let is_inductive = |cube: &Cube| {
+            let Some(solver) = solver
+                .as_mut()
+                .filter(|_| !failures.iter().any(|[before, after]| after.has(cube) && !before.has(cube)))
+            else {
+                return false;
+            };
+            let formula = cube.conjecture(vocabulary);
+            match solver.check(&formula, self.assumed().chain([(usize::MAX, &formula)]), &self.stop) {
+                Ok(Ok(_)) => inductive = Some(cube.clone()),
+                Ok(Err(Cti { before: Some(before), after: Some(after) })) => {
+                    failures.push([before, after].map(|it| Block::of(vocabulary, &it)))
+                }
+                _ => {}
+            }
+            solver.retire(usize::MAX);
+            inductive.is_some()
         };
-        let formula = cube.conjecture(vocabulary);
-        match solver.check(&formula, self.assumed().chain([(usize::MAX, &formula)]), &self.stop) {
-            Ok(Ok(_)) => inductive = Some(cube.clone()),
-            Ok(Err(Cti { before: Some(before), after: Some(after) })) => failures.push([before, after].map(|it| Block::of(vocabulary, &it))),
-            _ => {}
-        }
-        solver.retire(usize::MAX);
-        inductive.is_some()
-    };
-    let separator = Separator::new(vocabulary, &self.allowed, state, |_| true, Some((&self.strata, limits)), &self.stop);
-    let found = separator.until(is_inductive).shortest(limits, COMPARED);
-    self.solvers[extra] = solver;
-    // The other search may have found a clause that is too long for this one.
+        let separator =
+            Separator::new(vocabulary, &self.allowed, state, |_| true, Some((&self.strata, limits)), &self.stop);
+        let found = separator.until(is_inductive).shortest(limits, COMPARED);
+        self.solvers[extra] = solver;
+        // The other search may have found a clause that is too long for this one.
         inductive.or(found.into_iter().next()).or_else(|| {
             let block = Block::of(vocabulary, state);
             self.share(&self.needed()).into_iter().find(|cube| block.has(cube) && self.allowed.find(cube).is_none())

@@ -64,7 +64,12 @@ impl<'p> Frames<'p> {
 
     /// Induction relative to what is known to hold before step number `level`.
     fn induction<'s>(&'s mut self, level: usize, stop: &'s Stop) -> Induction<'s> {
-        let given = self.lemmas.iter().filter(|lemma| level > 1 && lemma.level + 1 >= level).map(|lemma| lemma.switch).collect();
+        let given = self
+            .lemmas
+            .iter()
+            .filter(|lemma| level > 1 && lemma.level + 1 >= level)
+            .map(|lemma| lemma.switch)
+            .collect();
         let step = if level == 1 { &mut self.first_step } else { &mut self.step };
         Induction { vocabulary: &self.problem.vocabulary, initial: &mut self.initial, step, given, stop }
     }
@@ -131,8 +136,11 @@ impl<'p> Frames<'p> {
                     return Ok(None);
                 }
             }
-            let from = |lemmas: &[Lemma], level: usize| lemmas.iter().filter(|it| it.level >= level).map(|it| it.cube.clone()).collect();
-            let offered = self.problem.exchange(1, if self.depth > 3 { from(&self.lemmas, self.depth) } else { Vec::new() });
+            let from = |lemmas: &[Lemma], level: usize| {
+                lemmas.iter().filter(|it| it.level >= level).map(|it| it.cube.clone()).collect()
+            };
+            let offered =
+                self.problem.exchange(1, if self.depth > 3 { from(&self.lemmas, self.depth) } else { Vec::new() });
             self.adopt(&offered, stop)?;
             for level in 1..=self.depth {
                 for index in self.lemmas.iter().positions(|lemma| lemma.level == level).collect_vec() {
@@ -150,7 +158,12 @@ impl<'p> Frames<'p> {
 
     /// Of the lemmas above `level`, which are inductive, those that the goal's induction leads to.
     fn needed(&mut self, level: usize, goal: &Term, stop: &Stop) -> Result<Vec<Cube>, Halt> {
-        let inductive = self.lemmas.iter().filter(|lemma| lemma.level > level).sorted_by_key(|lemma| lemma.formula.size()).collect_vec();
+        let inductive = self
+            .lemmas
+            .iter()
+            .filter(|lemma| lemma.level > level)
+            .sorted_by_key(|lemma| lemma.formula.size())
+            .collect_vec();
         let (mut needed, mut pending) = (Vec::<&Lemma>::new(), vec![goal]);
         while let Some(formula) = pending.pop() {
             let given = needed.iter().chain(&inductive).map(|lemma| lemma.switch).collect_vec();

@@ -42,7 +42,11 @@ pub fn infer(system: &Arc<System>, options: &Options, stop: &Stop) -> Inferred {
     let searches: [fn(&Problem, &Stop) -> Option<Inferred>; 2] = [by_enumeration, by_diagrams];
     for work in searches {
         let (problem, search, sender) = (problem.clone(), search.clone(), sender.clone());
-        drop(std::thread::Builder::new().stack_size(STACK_BYTES).spawn(move || work(&problem, &search).map(|it| sender.send(it).is_ok())));
+        drop(
+            std::thread::Builder::new()
+                .stack_size(STACK_BYTES)
+                .spawn(move || work(&problem, &search).map(|it| sender.send(it).is_ok())),
+        );
     }
     drop(sender);
     let found = loop {
@@ -55,14 +59,20 @@ pub fn infer(system: &Arc<System>, options: &Options, stop: &Stop) -> Inferred {
     match found {
         Some(Inferred::Invariant(lemmas)) => {
             options.report(0, None, "dropping what the proof does not need");
-            Inferred::Invariant(trimmed(&problem, lemmas, &stop.within((start.elapsed() + TIME_TO_SUM_UP).min(stop.remaining() / 2))))
+            Inferred::Invariant(trimmed(
+                &problem,
+                lemmas,
+                &stop.within((start.elapsed() + TIME_TO_SUM_UP).min(stop.remaining() / 2)),
+            ))
         }
         Some(other) => other,
         None => {
             let (lemmas, own) = (problem.offered(), system.invariants.len());
             let quiet = Options { cancel: Cancel::new(), ..problem.options.quiet() };
             let kept = houdini(&strengthened(system, &lemmas), &quiet, &Stop::after(reserve)).0;
-            Inferred::Unfinished(kept.into_iter().filter_map(|index| Some(lemmas[index.checked_sub(own)?].clone())).collect())
+            Inferred::Unfinished(
+                kept.into_iter().filter_map(|index| Some(lemmas[index.checked_sub(own)?].clone())).collect(),
+            )
         }
     }
 }
@@ -72,14 +82,21 @@ fn trimmed(problem: &Problem, mut lemmas: Vec<Term>, stop: &Stop) -> Vec<Term> {
     lemmas.sort_by_key(Term::size);
     for extra in TRIMMING_EXTRAS {
         let Ok(fewer) = trimmed_at(problem, &lemmas, extra, stop) else { break };
-        if fewer.len() == lemmas.len() || matches!(problem.judge(&fewer, &stop.within(stop.remaining() / 2)), Judgement::Proved) {
+        if fewer.len() == lemmas.len()
+            || matches!(problem.judge(&fewer, &stop.within(stop.remaining() / 2)), Judgement::Proved)
+        {
             return fewer;
         }
     }
     let own = problem.system.invariants.len();
     let candidates = (own..own + lemmas.len()).collect_vec();
     let spare = unneeded(&strengthened(&problem.system, &lemmas), &candidates, &problem.options.quiet(), stop);
-    lemmas.into_iter().enumerate().filter(|(index, _)| !spare.contains(&(own + index))).map(|(_, lemma)| lemma).collect()
+    lemmas
+        .into_iter()
+        .enumerate()
+        .filter(|(index, _)| !spare.contains(&(own + index)))
+        .map(|(_, lemma)| lemma)
+        .collect()
 }
 
 /// The lemmas that are needed on small structures, the longest being the first to go.
@@ -87,8 +104,10 @@ fn trimmed_at(problem: &Problem, lemmas: &[Term], extra: usize, stop: &Stop) -> 
     if problem.system.actions.iter().any(|action| !action.assertions.is_empty()) {
         return Err(Halt::Unbounded);
     }
-    let (mut small, all) = (BoundedInduction::new(problem, extra, stop)?, problem.goals.iter().chain(lemmas).collect_vec());
-    let (mut kept, is_assumed) = ((0..all.len()).collect_vec(), all.iter().map(|it| problem.may_assume(it)).collect_vec());
+    let (mut small, all) =
+        (BoundedInduction::new(problem, extra, stop)?, problem.goals.iter().chain(lemmas).collect_vec());
+    let (mut kept, is_assumed) =
+        ((0..all.len()).collect_vec(), all.iter().map(|it| problem.may_assume(it)).collect_vec());
     let mut needs: Vec<Option<Vec<usize>>> = vec![None; all.len()];
     let mut untried = (problem.goals.len()..all.len()).collect_vec();
     'lemmas: while let Some(candidate) = untried.pop() {
@@ -101,7 +120,11 @@ fn trimmed_at(problem: &Problem, lemmas: &[Term], extra: usize, stop: &Stop) -> 
             }
         }
         // What only this one needed can go now.
-        let freed = needs[candidate].iter().flatten().copied().filter(|it| *it > candidate && others.contains(it) && !untried.contains(it));
+        let freed = needs[candidate]
+            .iter()
+            .flatten()
+            .copied()
+            .filter(|it| *it > candidate && others.contains(it) && !untried.contains(it));
         untried = freed.chain(untried.clone()).collect();
         kept = others;
     }
@@ -119,7 +142,8 @@ fn by_diagrams(problem: &Problem, stop: &Stop) -> Option<Inferred> {
     while !stop.is_due() {
         let finding = if pdr.is_stuck { Finding::Nothing } else { pdr.run(&stop.within(turn)) };
         let found = conclude(problem, finding, stop);
-        let found = found.or_else(|| bug(problem, depth, &stop.within(if pdr.is_stuck { turn } else { turn / 8 }), stop));
+        let found =
+            found.or_else(|| bug(problem, depth, &stop.within(if pdr.is_stuck { turn } else { turn / 8 }), stop));
         if found.is_some() {
             return found;
         }
@@ -135,16 +159,18 @@ fn conclude(problem: &Problem, finding: Finding, stop: &Stop) -> Option<Inferred
     match finding {
         Finding::Proof(lemmas) => Some(Inferred::Invariant(lemmas)),
         Finding::Bug(steps, sizes) => {
-    // Knowing the sizes makes the search quick, but an execution with more elements might be shorter.
-    let scope = problem.vocabulary.sorts.iter().map(ToString::to_string).zip(sizes).collect();
-    let scoped = Options { scope, ..problem.options.quiet() };
-    bug(problem, steps, &stop.within(FIRST_TURN), stop).or_else(|| {
-        match bounded_check(&problem.system, &facts(problem, false), true, steps, &scoped, stop) {
-            Bounded::Broken { kind, fact, execution, .. } => Some(Inferred::Bug(Bounded::Broken { kind, fact, execution, shortest: false })),
-            _ => None,
+            // Knowing the sizes makes the search quick, but an execution with more elements might be shorter.
+            let scope = problem.vocabulary.sorts.iter().map(ToString::to_string).zip(sizes).collect();
+            let scoped = Options { scope, ..problem.options.quiet() };
+            bug(problem, steps, &stop.within(FIRST_TURN), stop).or_else(|| {
+                match bounded_check(&problem.system, &facts(problem, false), true, steps, &scoped, stop) {
+                    Bounded::Broken { kind, fact, execution, .. } => {
+                        Some(Inferred::Bug(Bounded::Broken { kind, fact, execution, shortest: false }))
+                    }
+                    _ => None,
+                }
+            })
         }
-    })
-}
         Finding::Nothing => None,
     }
 }
@@ -161,7 +187,9 @@ fn bug(problem: &Problem, depth: usize, turn: &Stop, stop: &Stop) -> Option<Infe
     let safety = facts(problem, true);
     if !safety.is_empty() && safety.iter().all(|it| it.name != fact.name) {
         let brief = stop.within(TIME_FOR_A_BETTER_BUG.min(stop.remaining() / 2));
-        if let worse @ Bounded::Broken { .. } = bounded_check(system, &safety, false, depth.max(LIKELY_DEPTH), &options, &brief) {
+        if let worse @ Bounded::Broken { .. } =
+            bounded_check(system, &safety, false, depth.max(LIKELY_DEPTH), &options, &brief)
+        {
             return Some(Inferred::Bug(worse));
         }
     }

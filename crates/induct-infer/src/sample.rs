@@ -40,11 +40,14 @@ pub(crate) struct Sampler<'p> {
     walkers: FxHashMap<Sizes, Option<Walker>>,
     random: Rng,
     /// The fewest steps after which a goal has been seen to fail, and at which sizes.
-pub broken_after: Option<(usize, Sizes)>,
+    pub broken_after: Option<(usize, Sizes)>,
 }
 
 fn rows(problem: &Problem, sizes: &[usize], instance: &mut Instance, time: u32) -> Result<Rows, Halt> {
-    let sized = Structure { sizes: problem.vocabulary.sorts.iter().cloned().zip(sizes.iter().copied()).collect(), ..Structure::default() };
+    let sized = Structure {
+        sizes: problem.vocabulary.sorts.iter().cloned().zip(sizes.iter().copied()).collect(),
+        ..Structure::default()
+    };
     let mut rows = Vec::new();
     for symbol in problem.system.symbols.iter().filter(|symbol| problem.system.definition(symbol).is_none()) {
         let domains = symbol.domain().iter().map(|sort| sized.values(sort).map(Iterator::collect));
@@ -56,7 +59,9 @@ fn rows(problem: &Problem, sizes: &[usize], instance: &mut Instance, time: u32) 
 }
 
 fn cells(instance: &Instance, rows: &Rows) -> Cells {
-    let chosen = |row: &Vec<(Value, Lit)>| row.iter().find(|(_, lit)| instance.grounder.circuit.value(*lit)).map_or(0, |it| it.0);
+    let chosen = |row: &Vec<(Value, Lit)>| {
+        row.iter().find(|(_, lit)| instance.grounder.circuit.value(*lit)).map_or(0, |it| it.0)
+    };
     rows.iter().map(chosen).collect()
 }
 
@@ -74,13 +79,24 @@ impl Walker {
         let breaks_goal = [!initial.grounder.formula(&goal)?, !step.grounder.formula(&goal)?];
         let circuit = &mut step.grounder.circuit;
         let same = |(before, after): (&Vec<(Value, Lit)>, &Vec<(Value, Lit)>)| {
-            let pairs = before.iter().filter_map(|(value, was)| Some([*was, after.iter().find(|it| it.0 == *value)?.1]));
+            let pairs =
+                before.iter().filter_map(|(value, was)| Some([*was, after.iter().find(|it| it.0 == *value)?.1]));
             let ways = pairs.map(|pair| circuit.and(pair)).collect_vec();
             !circuit.or(ways)
         };
         let changes = before.iter().zip(&after).map(same).collect_vec();
         circuit.require(changes);
-        Ok(Self { initial, step, initial_rows, before, after, actions, breaks_goal, met: Vec::new(), seen: FxHashSet::default() })
+        Ok(Self {
+            initial,
+            step,
+            initial_rows,
+            before,
+            after,
+            actions,
+            breaks_goal,
+            met: Vec::new(),
+            seen: FxHashSet::default(),
+        })
     }
 
     /// Takes one of the actions, trying them in order.
@@ -110,7 +126,10 @@ impl<'p> Sampler<'p> {
     /// Takes about so many steps in an instance, and returns the new states.
     pub fn sample(&mut self, sizes: &[usize], steps: usize, stop: &Stop) -> Vec<State> {
         let (random, problem) = (&mut self.random, self.problem);
-        let walker = self.walkers.entry(sizes.to_vec()).or_insert_with(|| Walker::new(problem, sizes, random.u32(..1000), stop).ok());
+        let walker = self
+            .walkers
+            .entry(sizes.to_vec())
+            .or_insert_with(|| Walker::new(problem, sizes, random.u32(..1000), stop).ok());
         let (Some(walker), mut states) = (walker, Vec::new()) else { return Vec::new() };
         let (mut taken, mut stale) = (0, 0);
         while taken < steps && stale < PATIENCE && !stop.is_due() {
@@ -135,7 +154,8 @@ impl<'p> Sampler<'p> {
                     stale = 0;
                 }
                 let delays = weights.iter().map(|weight| -random.f64().ln() / weight).collect_vec();
-                let order = (0..weights.len()).sorted_by(|one, other| delays[*one].total_cmp(&delays[*other])).collect_vec();
+                let order =
+                    (0..weights.len()).sorted_by(|one, other| delays[*one].total_cmp(&delays[*other])).collect_vec();
                 let Some(next) = walker.advance(&here, &order, stop) else { break };
                 (here, depth) = (next, depth + 1);
             }

@@ -23,8 +23,8 @@ pub(crate) struct Limits {
     pub universal: usize,
     /// For one that ends in an existential formula.
     pub existential: usize,
-/// Whether that formula must be about the members of a fixed set, such as a quorum.
-pub members_only: bool,
+    /// Whether that formula must be about the members of a fixed set, such as a quorum.
+    pub members_only: bool,
 }
 
 /// What would rule out one match.
@@ -35,9 +35,9 @@ struct Refuters {
 
 pub(crate) struct Separator<'a> {
     vocabulary: &'a Vocabulary,
-bank: &'a Bank,
-stop: &'a Stop,
-diagram: Cube,
+    bank: &'a Bank,
+    stop: &'a Stop,
+    diagram: Cube,
     costs: Vec<usize>,
     witnesses: Witnesses,
     matches: Vec<Refuters>,
@@ -46,9 +46,9 @@ diagram: Cube,
     chosen: Vec<usize>,
     found: Vec<Cube>,
     wanted: usize,
-/// Is shown each result, and says whether that is enough.
-suffices: Box<dyn FnMut(&Cube) -> bool + 'a>,
-visits: usize,
+    /// Is shown each result, and says whether that is enough.
+    suffices: Box<dyn FnMut(&Cube) -> bool + 'a>,
+    visits: usize,
     is_spent: bool,
 }
 
@@ -56,7 +56,7 @@ impl<'a> Separator<'a> {
     /// Considers only the facts that pass `keeps`.
     pub fn new(
         vocabulary: &'a Vocabulary,
-bank: &'a Bank,
+        bank: &'a Bank,
         state: &State,
         keeps: impl Fn(&Literal) -> bool,
         existentials: Option<(&Strata, Limits)>,
@@ -68,10 +68,10 @@ bank: &'a Bank,
         diagram.literals.sort_by_key(|literal| (!literal.sign, !vocabulary.predicates[literal.predicate].is_mutable));
         let witnesses = existentials.map_or_else(Witnesses::default, |(strata, limits)| {
             Witnesses::false_in(vocabulary, &Block::of(vocabulary, state), (&diagram, &identity), strata, limits)
-});
+        });
         Self {
-vocabulary,
-bank,
+            vocabulary,
+            bank,
             stop,
             costs: diagram.literals.iter().map(|literal| literal.cost(vocabulary)).collect(),
             rules_out: vec![FixedBitSet::new(); diagram.literals.len()],
@@ -81,18 +81,18 @@ bank,
             chosen: Vec::new(),
             found: Vec::new(),
             wanted: 0,
-suffices: Box::new(|_| false),
+            suffices: Box::new(|_| false),
             visits: 0,
             is_spent: false,
         }
     }
 
     /// Ends the search at the first result that passes `test`.
-pub fn until(self, test: impl FnMut(&Cube) -> bool + 'a) -> Self {
-    Self { suffices: Box::new(test), ..self }
-}
+    pub fn until(self, test: impl FnMut(&Cube) -> bool + 'a) -> Self {
+        Self { suffices: Box::new(test), ..self }
+    }
 
-/// The `wanted` shortest within the limits, or as many as there are.
+    /// The `wanted` shortest within the limits, or as many as there are.
     pub fn shortest(mut self, limits: Limits, wanted: usize) -> Vec<Cube> {
         self.wanted = wanted;
         let mut allowed = FixedBitSet::with_capacity(self.costs.len());
@@ -117,7 +117,8 @@ pub fn until(self, test: impl FnMut(&Cube) -> bool + 'a) -> Self {
 
     /// Adds `allowed` literals to those chosen, and if there are `endings` one of those too.
     fn extend(&mut self, budget: usize, mut allowed: FixedBitSet, endings: Option<&[u32]>) {
-        let affordable = |all: &[u32]| all[..all.partition_point(|it| self.witnesses.cost(*it as usize) <= budget)].to_vec();
+        let affordable =
+            |all: &[u32]| all[..all.partition_point(|it| self.witnesses.cost(*it as usize) <= budget)].to_vec();
         let mut endings = endings.map(affordable);
         while !self.is_over() {
             let ending = match endings.as_deref() {
@@ -125,13 +126,13 @@ pub fn until(self, test: impl FnMut(&Cube) -> bool + 'a) -> Self {
                 endings => endings.map(|endings| endings[0] as usize),
             };
             let Some(open) = self.open_match(&allowed, ending).or_else(|| self.new_match(ending)) else {
-    // Another ending may do as well.
-    match &mut endings {
-        Some(endings) => drop(endings.drain(..1)),
-        None => return,
-    }
-    continue;
-};
+                // Another ending may do as well.
+                match &mut endings {
+                    Some(endings) => drop(endings.drain(..1)),
+                    None => return,
+                }
+                continue;
+            };
             let spare = budget - ending.map_or(0, |ending| self.witnesses.cost(ending));
             for literal in self.matches[open].literals.intersection(&allowed).collect_vec() {
                 allowed.remove(literal);
@@ -170,10 +171,13 @@ pub fn until(self, test: impl FnMut(&Cube) -> bool + 'a) -> Self {
         let cube = Cube { lacking: ending.map(|ending| self.witnesses.get(ending)), ..self.diagram.with(literals) };
         let Some(found) = self.bank.find(&cube) else {
             let is_within = |known: &Cube| known.literals.iter().all(|literal| cube.literals.contains(literal));
-let is_weaker = self.found.iter().any(|known| is_within(known) && (known.lacking.is_none() || known.lacking == cube.lacking));
-if !is_weaker && !self.counts_elements(&cube) {
+            let is_weaker = self
+                .found
+                .iter()
+                .any(|known| is_within(known) && (known.lacking.is_none() || known.lacking == cube.lacking));
+            if !is_weaker && !self.counts_elements(&cube) {
                 self.is_spent |= (self.suffices)(&cube);
-self.found.push(cube);
+                self.found.push(cube);
             }
             return None;
         };
@@ -186,18 +190,19 @@ self.found.push(cube);
     }
 
     /// Whether some element is in the cube only to be different. Such a conjecture tells of the sizes that were sampled.
-fn counts_elements(&self, cube: &Cube) -> bool {
-    let mut plain = cube.clone();
-    plain.literals.retain(|literal| self.vocabulary.predicates[literal.predicate].role != Role::Equality);
-    plain.slots().len() < cube.slots().len()
-}
+    fn counts_elements(&self, cube: &Cube) -> bool {
+        let mut plain = cube.clone();
+        plain.literals.retain(|literal| self.vocabulary.predicates[literal.predicate].role != Role::Equality);
+        plain.slots().len() < cube.slots().len()
+    }
 
-/// Narrows a match to one state and fills the other slots, so that as much as possible of the diagram matches.
+    /// Narrows a match to one state and fills the other slots, so that as much as possible of the diagram matches.
     fn widened<'b>(&self, Match { block, mut lanes, mut assignment }: Match<'b>, filled: Vec<u8>) -> Match<'b> {
         let others = (0..self.diagram.sorts.len() as u8).filter(|slot| !filled.contains(slot)).collect_vec();
         let mut stages = vec![Vec::new(); others.len() + 1];
         for literal in &self.diagram.literals {
-            stages[others.iter().rposition(|slot| literal.args.contains(slot)).map_or(0, |last| last + 1)].push(literal);
+            stages[others.iter().rposition(|slot| literal.args.contains(slot)).map_or(0, |last| last + 1)]
+                .push(literal);
         }
         for (stage, literals) in stages.iter().enumerate() {
             let slot = stage.checked_sub(1).map(|previous| usize::from(others[previous]));

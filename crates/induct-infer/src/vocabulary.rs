@@ -28,8 +28,8 @@ pub(crate) struct Predicate {
     pub body: Term,
     pub role: Role,
     pub is_mutable: bool,
-/// Whether a pattern may say that it is false, and that it is true.
-pub signs: [bool; 2],
+    /// Whether a pattern may say that it is false, and that it is true.
+    pub signs: [bool; 2],
 }
 
 pub(crate) struct Vocabulary {
@@ -93,14 +93,19 @@ impl Vocabulary {
             for term in applications(symbol, "X") {
                 match sort.few_values() {
                     _ if sort.is_bool() => vocabulary.add(term, role),
-                    _ if sort.is_uninterpreted() => vocabulary.add(term.equals(&Term::var(&Var::new("Y", sort))), Role::Graph),
-                    Some(values) => values.for_each(|value| vocabulary.add(term.equals(&Term::literal(sort, value)), role)),
+                    _ if sort.is_uninterpreted() => {
+                        vocabulary.add(term.equals(&Term::var(&Var::new("Y", sort))), Role::Graph)
+                    }
+                    Some(values) => {
+                        values.for_each(|value| vocabulary.add(term.equals(&Term::literal(sort, value)), role))
+                    }
                     None => vocabulary.add(term.equals(&Term::literal(sort, sort.fit(0))), role),
                 }
             }
         }
         let numbers = |tag| {
-            let unbounded = symbols.iter().filter(|symbol| symbol.sort().is_number() && symbol.sort().few_values().is_none());
+            let unbounded =
+                symbols.iter().filter(|symbol| symbol.sort().is_number() && symbol.sort().few_values().is_none());
             unbounded.flat_map(|symbol| applications(symbol, tag)).take(MAX_COMPARED_NUMBERS).enumerate().collect_vec()
         };
         for ((first, left), (second, right)) in numbers("X").iter().cartesian_product(&numbers("Z")) {
@@ -121,7 +126,14 @@ impl Vocabulary {
     fn add(&mut self, body: Term, role: Role) {
         let params = body.free_vars().to_vec();
         let sorts = params.iter().filter_map(|param| self.position(param.sort())).collect();
-        self.predicates.push(Predicate { params, sorts, is_mutable: body.mentions(Symbol::is_mutable), body, role, signs: [true; 2] });
+        self.predicates.push(Predicate {
+            params,
+            sorts,
+            is_mutable: body.mentions(Symbol::is_mutable),
+            body,
+            role,
+            signs: [true; 2],
+        });
     }
 
     pub fn position(&self, sort: &Sort) -> Option<usize> {

@@ -22,20 +22,28 @@ impl Strata {
     pub fn of(vocabulary: &Vocabulary, graph: &SortGraph<()>) -> Self {
         let count = vocabulary.sorts.len();
         let mut leads = vec![vec![false; count]; count];
-        for (from, to) in graph.pairs().filter_map(|(from, to)| vocabulary.position(from).zip(vocabulary.position(to))) {
+        for (from, to) in graph.pairs().filter_map(|(from, to)| vocabulary.position(from).zip(vocabulary.position(to)))
+        {
             leads[from][to] = true;
         }
         for (via, from, to) in itertools::iproduct!(0..count, 0..count, 0..count) {
             leads[from][to] |= leads[from][via] && leads[via][to];
         }
-        Self((0..count).map(|from| (0..count).map(|to| leads[from][to] || (from != to && !leads[to][from])).collect()).collect())
+        Self(
+            (0..count)
+                .map(|from| (0..count).map(|to| leads[from][to] || (from != to && !leads[to][from])).collect())
+                .collect(),
+        )
     }
 
     pub fn allows(&self, vocabulary: &Vocabulary, graph: &SortGraph<()>) -> bool {
-    graph.pairs().filter_map(|(from, to)| vocabulary.position(from).zip(vocabulary.position(to))).all(|(from, to)| self.0[from][to])
-}
+        graph
+            .pairs()
+            .filter_map(|(from, to)| vocabulary.position(from).zip(vocabulary.position(to)))
+            .all(|(from, to)| self.0[from][to])
+    }
 
-pub fn any(vocabulary: &Vocabulary) -> Self {
+    pub fn any(vocabulary: &Vocabulary) -> Self {
         Self(vec![vec![true; vocabulary.sorts.len()]; vocabulary.sorts.len()])
     }
 }
@@ -49,7 +57,7 @@ struct Family {
 struct Member {
     family: usize,
     literals: SmallVec<[u16; 3]>,
-cost: usize,
+    cost: usize,
 }
 
 /// Shortest first.
@@ -64,18 +72,20 @@ pub(crate) struct Witnesses {
 struct Masks {
     literals: Vec<u64>,
     binder: Binder,
-rows: usize,
-full_row: u8,
+    rows: usize,
+    full_row: u8,
 }
 
 impl Masks {
     fn holds(&self, members: &[u16]) -> bool {
         let masks = members.iter().map(|literal| self.literals[usize::from(*literal)]);
         match self.binder {
-    Binder::One(_) => masks.fold(!0, |all, mask| all & mask) != 0,
-    Binder::Two(..) => masks.fold(0, |any, mask| any | mask) != 0,
-    Binder::Group(..) => masks.fold(0, |any, mask| any | mask).to_le_bytes()[..self.rows].contains(&self.full_row),
-}
+            Binder::One(_) => masks.fold(!0, |all, mask| all & mask) != 0,
+            Binder::Two(..) => masks.fold(0, |any, mask| any | mask) != 0,
+            Binder::Group(..) => {
+                masks.fold(0, |any, mask| any | mask).to_le_bytes()[..self.rows].contains(&self.full_row)
+            }
+        }
     }
 }
 
@@ -83,7 +93,8 @@ impl Family {
     fn new(binder: Binder, vocabulary: &Vocabulary, diagram: &Cube, strata: &Strata) -> Self {
         let bound = binder.sorts();
         let slots = |sort: usize| {
-            let free = diagram.sorts.iter().positions(|it| *it == sort && strata.0[sort][bound[0]]).map(|slot| slot as u8);
+            let free =
+                diagram.sorts.iter().positions(|it| *it == sort && strata.0[sort][bound[0]]).map(|slot| slot as u8);
             free.chain(bound.iter().positions(|it| *it == sort).map(|position| BOUND[position])).collect_vec()
         };
         let mut literals = Vec::new();
@@ -99,7 +110,11 @@ impl Family {
                     (Binder::Group(..), _) if second && !first => &[true, false],
                     _ => &[],
                 };
-                literals.extend(signs.iter().map(|sign| Literal { predicate: index, args: args[..].into(), sign: *sign }));
+                literals.extend(signs.iter().map(|sign| Literal {
+                    predicate: index,
+                    args: args[..].into(),
+                    sign: *sign,
+                }));
             }
         }
         literals.truncate(MAX_LITERALS);
@@ -107,22 +122,23 @@ impl Family {
     }
 
     /// Protocols mostly remember that something has happened to some member of a fixed set. So one fixed relation is
-/// free, and a formula that speaks only of what has not happened costs more.
-fn cost(&self, vocabulary: &Vocabulary, members: &[u16]) -> usize {
-    let literals = members.iter().map(|literal| &self.literals[usize::from(*literal)]);
-    let is_mutable = |literal: &&Literal| vocabulary.predicates[literal.predicate].is_mutable;
-    let is_guard = |it: &Literal| !is_mutable(&it) && it.sign != matches!(self.binder, Binder::Group(..));
-    let free = usize::from(members.len() > 1 && literals.clone().any(is_guard));
-    1 + 2 * (members.len() - free) + if literals.filter(is_mutable).any(|literal| literal.sign) { 0 } else { 3 }
-}
+    /// free, and a formula that speaks only of what has not happened costs more.
+    fn cost(&self, vocabulary: &Vocabulary, members: &[u16]) -> usize {
+        let literals = members.iter().map(|literal| &self.literals[usize::from(*literal)]);
+        let is_mutable = |literal: &&Literal| vocabulary.predicates[literal.predicate].is_mutable;
+        let is_guard = |it: &Literal| !is_mutable(&it) && it.sign != matches!(self.binder, Binder::Group(..));
+        let free = usize::from(members.len() > 1 && literals.clone().any(is_guard));
+        1 + 2 * (members.len() - free) + if literals.filter(is_mutable).any(|literal| literal.sign) { 0 } else { 3 }
+    }
 
-fn has_membership(&self, vocabulary: &Vocabulary, members: &[u16]) -> bool {
-    let mut predicates = members.iter().map(|literal| &vocabulary.predicates[self.literals[usize::from(*literal)].predicate]);
-    let is_short = members.len() < 3 || matches!(self.binder, Binder::One(_));
-    is_short && predicates.any(|it| !it.is_mutable && it.role == Role::Relation && !it.sorts.iter().all_equal())
-}
+    fn has_membership(&self, vocabulary: &Vocabulary, members: &[u16]) -> bool {
+        let mut predicates =
+            members.iter().map(|literal| &vocabulary.predicates[self.literals[usize::from(*literal)].predicate]);
+        let is_short = members.len() < 3 || matches!(self.binder, Binder::One(_));
+        is_short && predicates.any(|it| !it.is_mutable && it.role == Role::Relation && !it.sorts.iter().all_equal())
+    }
 
-fn masks(&self, block: &Block, lane: Lanes, mut assignment: Assignment) -> Masks {
+    fn masks(&self, block: &Block, lane: Lanes, mut assignment: Assignment) -> Masks {
         let sorts = self.binder.sorts();
         let [rows, columns] = [0, 1].map(|at| sorts.get(at).map_or(1, |sort| block.shape.sizes[*sort].min(MAX_SIZE)));
         let mut literals = vec![0; self.literals.len()];
@@ -140,20 +156,26 @@ fn masks(&self, block: &Block, lane: Lanes, mut assignment: Assignment) -> Masks
         let all = 0..self.literals.len() as u16;
         match self.binder {
             Binder::Two(..) if length > 2 => Box::new(std::iter::empty()),
-Binder::Two(..) => {
-    let is_new = move |member: &Vec<u16>| length > 1 || BOUND.iter().all(|slot| self.literals[usize::from(member[0])].args.contains(slot));
-    Box::new(all.filter(|literal| !masks.holds(&[*literal])).combinations(length).filter(is_new))
-}
+            Binder::Two(..) => {
+                let is_new = move |member: &Vec<u16>| {
+                    length > 1 || BOUND.iter().all(|slot| self.literals[usize::from(member[0])].args.contains(slot))
+                };
+                Box::new(all.filter(|literal| !masks.holds(&[*literal])).combinations(length).filter(is_new))
+            }
             Binder::Group(..) if length == 1 => Box::new(std::iter::empty()),
             Binder::Group(..) => {
                 let (guards, others): (Vec<u16>, Vec<u16>) =
                     all.partition(|literal| self.literals[usize::from(*literal)].args.contains(&BOUND[0]));
                 let members = guards.into_iter().cartesian_product(others.into_iter().combinations(length - 1));
-                Box::new(members.map(|(guard, rest)| [vec![guard], rest].concat()).filter(|member| !masks.holds(member)))
+                Box::new(
+                    members.map(|(guard, rest)| [vec![guard], rest].concat()).filter(|member| !masks.holds(member)),
+                )
             }
             _ => {
                 let useful = all.filter(move |literal| length == 1 || masks.holds(&[*literal]));
-                let is_least = |member: &[u16]| member.len() < 3 || member.iter().tuple_combinations().all(|(a, b)| masks.holds(&[*a, *b]));
+                let is_least = |member: &[u16]| {
+                    member.len() < 3 || member.iter().tuple_combinations().all(|(a, b)| masks.holds(&[*a, *b]))
+                };
                 Box::new(useful.combinations(length).filter(move |member| !masks.holds(member) && is_least(member)))
             }
         }
@@ -168,10 +190,11 @@ impl Witnesses {
         (diagram, identity): (&Cube, &Assignment),
         strata: &Strata,
         Limits { existential: budget, members_only, .. }: Limits,
-) -> Self {
+    ) -> Self {
         let sorts = 0..vocabulary.sorts.len();
         let guards = vocabulary.predicates.iter().filter(|it| it.role == Role::Relation && !it.is_mutable);
-        let pairs = guards.filter_map(|guard| guard.sorts.iter().copied().collect_tuple()).filter(|(one, other)| one != other);
+        let pairs =
+            guards.filter_map(|guard| guard.sorts.iter().copied().collect_tuple()).filter(|(one, other)| one != other);
         let groups = pairs.flat_map(|(one, other)| [Binder::Group(one, other), Binder::Group(other, one)]).unique();
         let twos = sorts.clone().combinations_with_replacement(2).map(|pair| Binder::Two(pair[0], pair[1]));
         let binders = sorts.map(Binder::One).chain(groups).chain(twos).filter(|_| budget > 0);
@@ -179,13 +202,19 @@ impl Witnesses {
         let masks = families.iter().map(|family| family.masks(block, block.present, *identity)).collect_vec();
         let mut members = Vec::new();
         for (length, family) in (1..=3).cartesian_product(0..families.len()) {
-            let member = |literals: Vec<u16>| Member { family, cost: families[family].cost(vocabulary, &literals), literals: literals.into() };
-let found = families[family].false_members(&masks[family], length).take(MAX_WITNESSES).map(member);
-let is_of_members = |member: &Member| member.cost < 2 * length && families[family].has_membership(vocabulary, &member.literals);
-members.extend(found.filter(|member| member.cost < budget && (!members_only || is_of_members(member))));
-}
-members.sort_by_key(|member| member.cost);
-members.truncate(MAX_WITNESSES);
+            let member = |literals: Vec<u16>| Member {
+                family,
+                cost: families[family].cost(vocabulary, &literals),
+                literals: literals.into(),
+            };
+            let found = families[family].false_members(&masks[family], length).take(MAX_WITNESSES).map(member);
+            let is_of_members = |member: &Member| {
+                member.cost < 2 * length && families[family].has_membership(vocabulary, &member.literals)
+            };
+            members.extend(found.filter(|member| member.cost < budget && (!members_only || is_of_members(member))));
+        }
+        members.sort_by_key(|member| member.cost);
+        members.truncate(MAX_WITNESSES);
         Self { families, members }
     }
 

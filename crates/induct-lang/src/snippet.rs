@@ -13,7 +13,7 @@ use crate::{Checked, Dialect, ivy, unknown_name};
 pub fn parse_formula(dialect: Dialect, system: &System, extra: &[Symbol], text: &str) -> Checked<Term> {
     induct_logic::with_large_stack(|| {
         let expr = whole_expr(dialect, text)?;
-let mut scope = SystemScope { dialect, system, extra, inference: Inference::default() };
+        let mut scope = SystemScope { dialect, system, extra, inference: Inference::default() };
         scope.inference.default = ivy::default_sort(dialect);
         let draft = scope.expr(&expr)?;
         scope.inference.finish(draft)

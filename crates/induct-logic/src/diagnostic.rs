@@ -55,17 +55,17 @@ impl Diagnostic {
     }
 
     /// Suggests the closest of `known` for a misspelt name, if one is close.
-pub fn suggesting<'k>(self, name: &str, known: impl IntoIterator<Item = &'k str>) -> Self {
-    const MAX_COMPARED: usize = 100;
-    let comparable = known.into_iter().filter(|candidate| name.len().max(candidate.len()) <= MAX_COMPARED);
-    let distances = comparable.map(|candidate| (strsim::osa_distance(name, candidate), candidate));
-    match distances.min().filter(|(distance, _)| *distance <= name.len().div_ceil(3)) {
-        Some((_, closest)) => self.help(format!("did you mean `{closest}`?")),
-        None => self,
+    pub fn suggesting<'k>(self, name: &str, known: impl IntoIterator<Item = &'k str>) -> Self {
+        const MAX_COMPARED: usize = 100;
+        let comparable = known.into_iter().filter(|candidate| name.len().max(candidate.len()) <= MAX_COMPARED);
+        let distances = comparable.map(|candidate| (strsim::osa_distance(name, candidate), candidate));
+        match distances.min().filter(|(distance, _)| *distance <= name.len().div_ceil(3)) {
+            Some((_, closest)) => self.help(format!("did you mean `{closest}`?")),
+            None => self,
+        }
     }
-}
 
-/// Adds a remark about another place.
+    /// Adds a remark about another place.
     pub fn note(mut self, span: &Span, remark: impl Into<String>) -> Self {
         self.notes.push((Some(span.clone()), remark.into()));
         self

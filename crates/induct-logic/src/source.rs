@@ -29,11 +29,11 @@ impl Source {
     }
 
     /// Whether it is a library that is built in. Those are named as in `<order.ivy>`.
-pub fn is_built_in(&self) -> bool {
-    self.name().starts_with('<') && self.name().ends_with(".ivy>")
-}
+    pub fn is_built_in(&self) -> bool {
+        self.name().starts_with('<') && self.name().ends_with(".ivy>")
+    }
 
-/// The whole text.
+    /// The whole text.
     pub fn text(&self) -> &str {
         &self.text
     }

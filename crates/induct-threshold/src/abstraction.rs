@@ -47,7 +47,9 @@ impl<'a> Abstraction<'a> {
         while let Some((location, before)) = this.classes.get_index(from).cloned() {
             let next = |interval: &usize| (*interval..intervals.bounds.len()).take(2).collect();
             let rules = automaton.rules.iter().positions(|rule| rule.from == location);
-            for (rule, after) in rules.cartesian_product(tuples(before.iter().map(next).collect()).take(MAX_CLASSES + 1).collect_vec()) {
+            for (rule, after) in
+                rules.cartesian_product(tuples(before.iter().map(next).collect()).take(MAX_CLASSES + 1).collect_vec())
+            {
                 let guard = this.guard(rule, [&before, &after], &shared, arithmetic);
                 if arithmetic.solve(&guard, &[])?.is_some() {
                     let to = this.classes.insert_full((automaton.rules[rule].to, after)).0;
@@ -66,22 +68,33 @@ impl<'a> Abstraction<'a> {
     fn member(&self, intervals: &[usize], arithmetic: &mut Arithmetic) -> (Vec<Term>, Term) {
         let counters = intervals.iter().map(|_| arithmetic.fresh(induct_logic::Sort::int())).collect_vec();
         let count = self.intervals.bounds.len();
-        let within = Term::and(intervals.iter().zip(&counters).map(|(at, value)| self.intervals.contains(*at, count, value)));
+        let within =
+            Term::and(intervals.iter().zip(&counters).map(|(at, value)| self.intervals.contains(*at, count, value)));
         (counters, within)
     }
 
     /// That some process can take the rule from the first intervals to the second.
     fn guard(&self, rule: usize, intervals: [&[usize]; 2], shared: &[Term], arithmetic: &mut Arithmetic) -> Term {
         let [(before, was), (after, is)] = intervals.map(|intervals| self.member(intervals, arithmetic));
-        let frame = Frame { shared: shared.to_vec(), received: [before.clone(), after.clone()], ..arithmetic.start.clone() };
-        let receives = self.automaton.receives.iter().zip(before.iter().zip(&after)).map(|((_, bound), (before, after))| {
-            Term::or([after.equals(before), Term::and([after.equals(&plus(before, 1)), after.less_eq(&frame.linear(bound))])])
-        });
+        let frame =
+            Frame { shared: shared.to_vec(), received: [before.clone(), after.clone()], ..arithmetic.start.clone() };
+        let receives =
+            self.automaton.receives.iter().zip(before.iter().zip(&after)).map(|((_, bound), (before, after))| {
+                Term::or([
+                    after.equals(before),
+                    Term::and([after.equals(&plus(before, 1)), after.less_eq(&frame.linear(bound))]),
+                ])
+            });
         Term::and(receives.chain([was, is, frame.formula(&self.automaton.rules[rule].guard)]))
     }
 
     pub fn enabled(&self, transfer: &Transfer, shared: &[Term], arithmetic: &mut Arithmetic) -> Term {
-        self.guard(transfer.rule, [transfer.from, transfer.to].map(|class| &self.classes[class].1[..]), shared, arithmetic)
+        self.guard(
+            transfer.rule,
+            [transfer.from, transfer.to].map(|class| &self.classes[class].1[..]),
+            shared,
+            arithmetic,
+        )
     }
 
     pub fn initial(&self, arithmetic: &Arithmetic) -> Counters {
@@ -106,14 +119,19 @@ impl<'a> Abstraction<'a> {
     pub fn reachable(&self, arithmetic: &mut Arithmetic) -> Counters {
         let start = self.initial(arithmetic);
         let mut terms = [start.classes, start.shared].map(|all| all.into_iter().map(|it| vec![(1, it)]).collect_vec());
-        let now = Counters { classes: arithmetic.naturals(terms[0].len()), shared: arithmetic.naturals(terms[1].len()) };
+        let now =
+            Counters { classes: arithmetic.naturals(terms[0].len()), shared: arithmetic.naturals(terms[1].len()) };
         for transfer in self.transfers.iter().filter(|it| it.from != it.to || self.automaton.rules[it.rule].sends()) {
             let (count, then) = (arithmetic.naturals(1).remove(0), arithmetic.naturals(now.shared.len()));
             let increments = &self.automaton.rules[transfer.rule].increments;
             terms[0][transfer.from].push((-1, count.clone()));
             terms[0][transfer.to].push((1, count.clone()));
             terms[1].iter_mut().zip(increments).for_each(|(terms, added)| terms.push((*added, count.clone())));
-            let earlier = then.iter().zip(increments).zip(&now.shared).map(|((then, added), now)| plus(then, *added).less_eq(now));
+            let earlier = then
+                .iter()
+                .zip(increments)
+                .zip(&now.shared)
+                .map(|((then, added), now)| plus(then, *added).less_eq(now));
             let happened = Term::and(earlier.chain([self.enabled(transfer, &then, arithmetic)]));
             arithmetic.solver.assert(&is_positive(&count).implies(&happened));
         }
@@ -124,7 +142,14 @@ impl<'a> Abstraction<'a> {
 
     /// Something that can be made true whenever a formula about one configuration is.
     pub fn may_hold(&self, formula: &Formula, counters: &Counters, arithmetic: &mut Arithmetic) -> Term {
-        let count = |location| sum(self.classes.iter().zip(&counters.classes).filter(|(class, _)| class.0 == location).map(|(_, it)| (1, it.clone())));
+        let count = |location| {
+            sum(self
+                .classes
+                .iter()
+                .zip(&counters.classes)
+                .filter(|(class, _)| class.0 == location)
+                .map(|(_, it)| (1, it.clone())))
+        };
         let locations = (0..self.automaton.locations.len()).map(count).collect();
         let frame = Frame { shared: counters.shared.clone(), locations, ..arithmetic.start.clone() };
         connectives(formula, &mut |leaf| {

@@ -24,8 +24,15 @@ enum Trend {
 }
 
 fn trend(atom: &Linear) -> Trend {
-    let is = |test: fn(Value) -> bool| atom.varying().all(|(var, factor)| matches!(var, Var::Shared(_)) && test(factor));
-    if is(Value::is_positive) { Trend::Rising } else if is(Value::is_negative) { Trend::Falling } else { Trend::Mixed }
+    let is =
+        |test: fn(Value) -> bool| atom.varying().all(|(var, factor)| matches!(var, Var::Shared(_)) && test(factor));
+    if is(Value::is_positive) {
+        Trend::Rising
+    } else if is(Value::is_negative) {
+        Trend::Falling
+    } else {
+        Trend::Mixed
+    }
 }
 
 fn affects(rule: &Rule, atom: &Linear) -> bool {
@@ -60,8 +67,8 @@ pub(crate) struct Schedule<'a> {
     /// The rules that change something.
     order: Vec<usize>,
     sweeps: usize,
-/// Whether what must hold always is also demanded after each rule of a sweep. That may lose runs.
-is_strict: bool,
+    /// Whether what must hold always is also demanded after each rule of a sweep. That may lose runs.
+    is_strict: bool,
 }
 
 /// The solver's variables for one run.
@@ -70,15 +77,17 @@ pub(crate) struct Sweeps {
     frames: Vec<Frame>,
     /// For each sweep, how often each rule of the order fires.
     counts: Vec<Vec<Term>>,
-/// For each sweep of a strict schedule, the configuration after each rule.
-stages: Vec<Vec<Frame>>,
+    /// For each sweep of a strict schedule, the configuration after each rule.
+    stages: Vec<Vec<Frame>>,
 }
 
 impl<'a> Schedule<'a> {
     /// None unless the automaton and the formula meet the method's conditions.
     pub fn of(automaton: &'a Automaton, violation: &'a Formula) -> Option<Self> {
         let rules = &automaton.rules;
-        let is_beyond = |it: &&Formula| matches!(it, Formula::All(_) | Formula::Some(_) | Formula::Until(Some(_), _) | Formula::Release(Some(_), _));
+        let is_beyond = |it: &&Formula| {
+            matches!(it, Formula::All(_) | Formula::Some(_) | Formula::Until(Some(_), _) | Formula::Release(Some(_), _))
+        };
         let may_not_rest = violation.needs_lasso() && rules.iter().any(|rule| rule.from == rule.to && rule.sends());
         let mut pending = rules.iter().positions(|rule| !is_idle(rule)).collect_vec();
         let atoms = rules.iter().map(|rule| rule.guard.atoms().collect_vec()).collect_vec();
@@ -91,9 +100,13 @@ impl<'a> Schedule<'a> {
             let helps = atoms[second].iter().any(|atom| trend(atom) == Trend::Rising && affects(&rules[first], atom));
             helps || atoms[first].iter().any(|atom| trend(atom) == Trend::Falling && affects(&rules[second], atom))
         };
-        let feeds = |first: &Rule, second: &Rule| first.to == second.from && !(first.from == first.to && second.from == second.to);
+        let feeds = |first: &Rule, second: &Rule| {
+            first.to == second.from && !(first.from == first.to && second.from == second.to)
+        };
         let mut waits: Vec<[usize; 2]> = vec![[0; 2]; rules.len()];
-        let tally = |first: usize, second: usize| [feeds(&rules[first], &rules[second]), first != second && wants(first, second)].map(usize::from);
+        let tally = |first: usize, second: usize| {
+            [feeds(&rules[first], &rules[second]), first != second && wants(first, second)].map(usize::from)
+        };
         for (&first, &second) in pending.iter().cartesian_product(&pending) {
             waits[second].iter_mut().zip(tally(first, second)).for_each(|(wait, more)| *wait += more);
         }
@@ -117,12 +130,12 @@ impl<'a> Schedule<'a> {
         let sweeps = 1 + changes + cuts(violation);
         log::debug!("{sweeps} sweeps of {} rules", order.len());
         (sweeps * order.len() <= MAX_COUNTS).then_some(Self { automaton, violation, order, sweeps, is_strict: false })
-}
+    }
 
-/// A schedule whose solutions are likelier to be violating runs. Its extra sweeps let some processes lag behind.
-pub fn strict(&self) -> Self {
-    Self { order: self.order.clone(), sweeps: self.sweeps + 2, is_strict: true, ..*self }
-}
+    /// A schedule whose solutions are likelier to be violating runs. Its extra sweeps let some processes lag behind.
+    pub fn strict(&self) -> Self {
+        Self { order: self.order.clone(), sweeps: self.sweeps + 2, is_strict: true, ..*self }
+    }
 
     fn rules(&self) -> impl Iterator<Item = &'a Rule> + '_ {
         self.order.iter().map(|rule| &self.automaton.rules[*rule])
@@ -131,10 +144,15 @@ pub fn strict(&self) -> Self {
     /// Asserts what is true of every violating run. What must hold always is demanded in full only between the sweeps,
     /// so a solution need not be such a run.
     pub fn assert(&self, arithmetic: &mut Arithmetic) -> Sweeps {
-        let mut sweeps = Sweeps { frames: vec![arithmetic.start.clone()], counts: Vec::new(), stages: vec![Vec::new(); self.sweeps] };
+        let mut sweeps = Sweeps {
+            frames: vec![arithmetic.start.clone()],
+            counts: Vec::new(),
+            stages: vec![Vec::new(); self.sweeps],
+        };
         for sweep in 0..self.sweeps {
             let (counts, mut here) = (arithmetic.naturals(self.order.len()), sweeps.frames[sweep].clone());
-            let mut terms = [&here.shared, &here.locations].map(|all| all.iter().map(|it| vec![(1, it.clone())]).collect_vec());
+            let mut terms =
+                [&here.shared, &here.locations].map(|all| all.iter().map(|it| vec![(1, it.clone())]).collect_vec());
             for (rule, count) in self.rules().zip(&counts) {
                 let mut before_last = here.clone();
                 for (index, added) in rule.increments.iter().enumerate().filter(|(_, added)| **added > 0) {
@@ -145,14 +163,22 @@ pub fn strict(&self) -> Self {
                     let is_falling = leaf.atoms().any(|atom| trend(atom) == Trend::Falling);
                     if is_falling { &before_last } else { &here }.formula(leaf)
                 });
-                let has_process = if rule.from == rule.to { is_positive(&sum(terms[1][rule.from].clone())) } else { Term::bool(true) };
+                let has_process = if rule.from == rule.to {
+                    is_positive(&sum(terms[1][rule.from].clone()))
+                } else {
+                    Term::bool(true)
+                };
                 arithmetic.solver.assert(&is_positive(count).implies(&Term::and([guard, has_process])));
                 terms[1][rule.from].push((-1, count.clone()));
                 terms[1][rule.to].push((1, count.clone()));
-                rule.increments.iter().positions(|added| *added > 0).for_each(|index| here.shared[index] = sum(terms[0][index].clone()));
-if self.is_strict {
-    sweeps.stages[sweep].push(Frame { locations: terms[1].iter().cloned().map(sum).collect(), ..here.clone() });
-}
+                rule.increments
+                    .iter()
+                    .positions(|added| *added > 0)
+                    .for_each(|index| here.shared[index] = sum(terms[0][index].clone()));
+                if self.is_strict {
+                    sweeps.stages[sweep]
+                        .push(Frame { locations: terms[1].iter().cloned().map(sum).collect(), ..here.clone() });
+                }
             }
             [here.shared, here.locations] = terms.map(|sums| {
                 let names = arithmetic.naturals(sums.len());
@@ -167,7 +193,9 @@ if self.is_strict {
         if self.violation.needs_lasso() {
             let end = &sweeps.frames[self.sweeps];
             let idle = self.automaton.rules.iter().filter(|rule| is_idle(rule));
-            arithmetic.solver.assert(&Term::or(idle.map(|rule| Term::and([is_positive(&end.locations[rule.from]), end.formula(&rule.guard)]))));
+            arithmetic.solver.assert(&Term::or(
+                idle.map(|rule| Term::and([is_positive(&end.locations[rule.from]), end.formula(&rule.guard)])),
+            ));
         }
         sweeps
     }
@@ -179,7 +207,9 @@ if self.is_strict {
         }
         let mut parts = formula.parts().into_iter().map(|part| self.truths(part, sweeps, arithmetic)).collect_vec();
         if let Formula::And(_) | Formula::Or(_) = formula {
-            let joined = |at: usize| Term::junction(matches!(formula, Formula::And(_)), parts.iter().map(|part| part[at].clone()));
+            let joined = |at: usize| {
+                Term::junction(matches!(formula, Formula::And(_)), parts.iter().map(|part| part[at].clone()))
+            };
             return (0..=self.sweeps).map(joined).collect();
         }
         let mut truths = parts.swap_remove(0);
@@ -197,9 +227,9 @@ if self.is_strict {
     /// What follows if `body` holds all through a sweep: it can hold with a process at either end of each rule that fires.
     fn within(&self, body: &Formula, sweeps: &Sweeps, sweep: usize) -> Term {
         if self.is_strict && !body.is_temporal() {
-    return Term::and(sweeps.stages[sweep].iter().map(|stage| stage.formula(body)));
-}
-let (first, last) = (&sweeps.frames[sweep], &sweeps.frames[sweep + 1]);
+            return Term::and(sweeps.stages[sweep].iter().map(|stage| stage.formula(body)));
+        }
+        let (first, last) = (&sweeps.frames[sweep], &sweeps.frames[sweep + 1]);
         let can_hold_with = |location: usize| {
             connectives(body, &mut |leaf| match leaf {
                 Formula::Atom(atom) if trend(atom) != Trend::Mixed => Term::or([first.atom(atom), last.atom(atom)]),
@@ -211,20 +241,39 @@ let (first, last) = (&sweeps.frames[sweep], &sweeps.frames[sweep + 1]);
             })
         };
         let fired = self.rules().zip(&sweeps.counts[sweep]);
-        Term::and(fired.map(|(rule, count)| is_positive(count).implies(&Term::and([rule.from, rule.to].map(can_hold_with)))))
+        Term::and(
+            fired.map(|(rule, count)| is_positive(count).implies(&Term::and([rule.from, rule.to].map(can_hold_with)))),
+        )
     }
 
     /// A solution with `extra` that has the fewest firings, as a run that is yet to be replayed.
-    pub fn run(&self, sweeps: &Sweeps, extra: &Term, arithmetic: &mut Arithmetic, simulator: &Simulator) -> Decided<Option<Run>> {
+    pub fn run(
+        &self,
+        sweeps: &Sweeps,
+        extra: &Term,
+        arithmetic: &mut Arithmetic,
+        simulator: &Simulator,
+    ) -> Decided<Option<Run>> {
         let (counts, Frame { locations, shared, .. }) = (sweeps.counts.concat(), &sweeps.frames[0]);
         let total = sum(counts.iter().chain(shared).map(|count| (1, count.clone())));
-        let Some(least) = arithmetic.least(extra, std::slice::from_ref(&total))?.filter(|least| least[0] <= MAX_FIRINGS) else { return Ok(None) };
+        let Some(least) =
+            arithmetic.least(extra, std::slice::from_ref(&total))?.filter(|least| least[0] <= MAX_FIRINGS)
+        else {
+            return Ok(None);
+        };
         let shortest = Term::and([extra.clone(), total.equals(&number(least[0]))]);
-        let Some(values) = arithmetic.solve(&shortest, &[&locations[..], shared, &counts].concat())? else { return Ok(None) };
+        let Some(values) = arithmetic.solve(&shortest, &[&locations[..], shared, &counts].concat())? else {
+            return Ok(None);
+        };
         let (initial, counts) = values.split_at(locations.len() + shared.len());
         let start = Configuration::initial(self.automaton, &initial[..locations.len()], &initial[locations.len()..]);
         let plain = |rule: usize| Move { rule, before: Vec::new(), after: Vec::new() };
-        let firings = self.order.iter().cycle().zip(counts).flat_map(|(rule, count)| std::iter::repeat_n(plain(*rule), *count as usize));
+        let firings = self
+            .order
+            .iter()
+            .cycle()
+            .zip(counts)
+            .flat_map(|(rule, count)| std::iter::repeat_n(plain(*rule), *count as usize));
         let mut run = Run { start, moves: firings.collect(), loop_start: None };
         if self.violation.needs_lasso() {
             let end = run.moves.iter().try_fold(run.start.clone(), |state, taken| simulator.after(&state, taken));

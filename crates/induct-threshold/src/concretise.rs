@@ -79,15 +79,15 @@ impl<'a> Concretiser<'a> {
             }
         }
         if let Some(strict) = self.accelerated.as_ref().map(|(schedule, _)| schedule.strict()) {
-    let mut arithmetic = Arithmetic::new(self.automaton, 0, &self.arithmetic.stop.within(TIME_PER_INSTANCE));
-    arithmetic.solver.assert(&equal(&arithmetic.start.parameters, &simulator.parameters));
-    let sweeps = strict.assert(&mut arithmetic);
-    let run = strict.run(&sweeps, &Term::bool(true), &mut arithmetic, simulator).ok().flatten();
-    if let Some(counterexample) = run.and_then(|run| simulator.replay(&run, violation, is_least)) {
-        return Ok(Some(counterexample));
-    }
-}
-let (starts, stop) = (self.starts(chosen)?, self.arithmetic.stop.within(TIME_PER_INSTANCE));
+            let mut arithmetic = Arithmetic::new(self.automaton, 0, &self.arithmetic.stop.within(TIME_PER_INSTANCE));
+            arithmetic.solver.assert(&equal(&arithmetic.start.parameters, &simulator.parameters));
+            let sweeps = strict.assert(&mut arithmetic);
+            let run = strict.run(&sweeps, &Term::bool(true), &mut arithmetic, simulator).ok().flatten();
+            if let Some(counterexample) = run.and_then(|run| simulator.replay(&run, violation, is_least)) {
+                return Ok(Some(counterexample));
+            }
+        }
+        let (starts, stop) = (self.starts(chosen)?, self.arithmetic.stop.within(TIME_PER_INSTANCE));
         let found = self.tableau.and_then(|tableau| explicit::search(simulator, &starts, tableau, &stop).ok());
         self.is_exhaustive &= matches!(found, Some(None));
         Ok(found.flatten().and_then(|run| simulator.replay(&run, violation, is_least)))
@@ -102,7 +102,10 @@ let (starts, stop) = (self.starts(chosen)?, self.arithmetic.stop.within(TIME_PER
         let mut others = vec![chosen.clone()];
         for bound in [small, Term::bool(true)] {
             while found.len() < MAX_STARTS {
-                let Some(values) = self.arithmetic.solve(&Term::and(others.iter().chain([&bound]).cloned()), &terms)? else { break };
+                let Some(values) = self.arithmetic.solve(&Term::and(others.iter().chain([&bound]).cloned()), &terms)?
+                else {
+                    break;
+                };
                 others.push(equal(&terms, &values).negated());
                 found.push(values);
             }

@@ -16,7 +16,8 @@ pub(crate) fn number(value: Value) -> Term {
 }
 
 pub(crate) fn sum(terms: impl IntoIterator<Item = (Value, Term)>) -> Term {
-    let scaled = |(factor, term): (Value, Term)| if factor == 1 { term } else { number(factor).arith(Arith::Mul, &term) };
+    let scaled =
+        |(factor, term): (Value, Term)| if factor == 1 { term } else { number(factor).arith(Arith::Mul, &term) };
     let terms = terms.into_iter().filter(|(factor, _)| *factor != 0).map(scaled);
     terms.tree_reduce(|left, right| left.arith(Arith::Add, &right)).unwrap_or_else(|| number(0))
 }
@@ -48,7 +49,11 @@ impl Frame {
             Var::Received(index) => &self.received[0][index],
             Var::ReceivedNext(index) => &self.received[1][index],
         };
-        sum(linear.coefficients.iter().map(|(var, factor)| (*factor, term(*var).clone())).chain([(linear.constant, number(1))]))
+        sum(linear
+            .coefficients
+            .iter()
+            .map(|(var, factor)| (*factor, term(*var).clone()))
+            .chain([(linear.constant, number(1))]))
     }
 
     pub fn atom(&self, linear: &Linear) -> Term {
@@ -85,7 +90,8 @@ impl Arithmetic {
     pub fn new(automaton: &Automaton, seed: u32, stop: &Stop) -> Self {
         let solver = Solver::new(Instantiation::Matching, seed);
         let mut this = Self { solver, start: Frame::default(), stop: stop.clone(), constants: 0 };
-        let [parameters, shared, locations] = [&automaton.parameters, &automaton.shared, &automaton.locations].map(|it| this.naturals(it.len()));
+        let [parameters, shared, locations] =
+            [&automaton.parameters, &automaton.shared, &automaton.locations].map(|it| this.naturals(it.len()));
         this.start = Frame { parameters, shared, locations, ..Frame::default() };
         automaton.assumptions.iter().chain(&automaton.inits).for_each(|it| this.solver.assert(&this.start.formula(it)));
         this
@@ -123,8 +129,12 @@ impl Arithmetic {
         self.solver.push();
         self.solver.assert(extra);
         let values = self.is_possible(&[]).and_then(|is_possible| {
-            let read = |solver: &mut Solver| solver.model().and_then(|mut model| terms.iter().map(|term| model.value(term)).collect());
-            is_possible.then(|| read(&mut self.solver).ok_or_else(|| "Z3's model could not be read".to_owned())).transpose()
+            let read = |solver: &mut Solver| {
+                solver.model().and_then(|mut model| terms.iter().map(|term| model.value(term)).collect())
+            };
+            is_possible
+                .then(|| read(&mut self.solver).ok_or_else(|| "Z3's model could not be read".to_owned()))
+                .transpose()
         });
         self.solver.pop();
         values

@@ -26,7 +26,12 @@ impl Runs for Concrete<'_> {
 }
 
 /// A run from one of `starts` that the tableau accepts.
-pub(crate) fn search(simulator: &Simulator, starts: &[Configuration], tableau: &Tableau, stop: &Stop) -> Result<Option<Run>, Unfinished> {
+pub(crate) fn search(
+    simulator: &Simulator,
+    starts: &[Configuration],
+    tableau: &Tableau,
+    stop: &Stop,
+) -> Result<Option<Run>, Unfinished> {
     let found = lasso::find(&mut Concrete(simulator, tableau), starts, tableau, stop)?;
     Ok(found.map(|lasso| Run {
         start: lasso.positions[0].state.clone(),

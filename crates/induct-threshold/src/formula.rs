@@ -92,7 +92,9 @@ impl Formula {
             Formula::Atom(_) | Formula::At(..) => Vec::new(),
             Formula::And(parts) | Formula::Or(parts) => parts.iter().collect(),
             Formula::All(inner) | Formula::Some(inner) => vec![inner],
-            Formula::Until(first, second) | Formula::Release(first, second) => first.as_deref().into_iter().chain([&**second]).collect(),
+            Formula::Until(first, second) | Formula::Release(first, second) => {
+                first.as_deref().into_iter().chain([&**second]).collect()
+            }
         }
     }
 

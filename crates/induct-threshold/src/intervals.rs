@@ -27,22 +27,31 @@ impl Intervals {
     /// Every case. Together they cover all admissible parameters.
     pub fn cases(automaton: &Automaton, violation: &Formula, arithmetic: &mut Arithmetic) -> Decided<Vec<Self>> {
         let formulas = automaton.rules.iter().map(|rule| &rule.guard).chain([violation]);
-        let found = formulas.flat_map(Formula::atoms).filter_map(threshold).filter(|(_, least)| !least.coefficients.is_empty() || least.constant > 1);
+        let found = formulas
+            .flat_map(Formula::atoms)
+            .filter_map(threshold)
+            .filter(|(_, least)| !least.coefficients.is_empty() || least.constant > 1);
         let mut thresholds = vec![number(0), number(1)];
         for (factor, least) in found.unique().collect_vec() {
             // The least natural whose multiple reaches the bound.
             let (name, bound) = (arithmetic.naturals(1).remove(0), arithmetic.start.linear(&least));
-            let is_least = Term::or([name.equals(&number(0)), sum([(factor, name.clone()), (-factor, number(1))]).less(&bound)]);
+            let is_least =
+                Term::or([name.equals(&number(0)), sum([(factor, name.clone()), (-factor, number(1))]).less(&bound)]);
             arithmetic.solver.assert(&Term::and([bound.less_eq(&sum([(factor, name.clone())])), is_least]));
             thresholds.push(name);
         }
         let mut cases: Vec<Self> = Vec::new();
-        while let Some(values) = arithmetic.solve(&Term::and(cases.iter().map(|case| case.condition.negated())), &thresholds)? {
+        while let Some(values) =
+            arithmetic.solve(&Term::and(cases.iter().map(|case| case.condition.negated())), &thresholds)?
+        {
             if cases.len() >= MAX_CASES {
                 return Err(format!("the thresholds can stand in more than {MAX_CASES} orders"));
             }
             let ranked = values.iter().zip(&thresholds).sorted_by_key(|(value, _)| **value).collect_vec();
-            let links = ranked.iter().tuple_windows().map(|((one, low), (other, high))| if one == other { low.equals(high) } else { low.less(high) });
+            let links = ranked
+                .iter()
+                .tuple_windows()
+                .map(|((one, low), (other, high))| if one == other { low.equals(high) } else { low.less(high) });
             let bounds = ranked.iter().dedup_by(|one, other| one.0 == other.0).map(|(_, bound)| (*bound).clone());
             cases.push(Self { condition: Term::and(links), bounds: bounds.collect() });
         }
@@ -54,5 +63,9 @@ impl Intervals {
 fn threshold(atom: &Linear) -> Option<(Value, Linear)> {
     let (var, factor) = atom.varying().exactly_one().ok().filter(|(var, _)| !matches!(var, Var::Location(_)))?;
     let rest = atom.clone().plus(-factor, &Linear::var(var));
-    Some(if factor > 0 { (factor, Linear::default().plus(-1, &rest)) } else { (-factor, Linear::number(1).plus(1, &rest)) })
+    Some(if factor > 0 {
+        (factor, Linear::default().plus(-1, &rest))
+    } else {
+        (-factor, Linear::number(1).plus(1, &rest))
+    })
 }

@@ -65,7 +65,9 @@ impl<'t, R: Runs> Product<'t, R> {
     }
 
     fn stem(&self, node: NodeIndex) -> Vec<EdgeIndex> {
-        let mut edges: Vec<_> = std::iter::successors(self.parents[node.index()], |edge| self.parents[self.ends(*edge).0.index()]).collect();
+        let mut edges: Vec<_> =
+            std::iter::successors(self.parents[node.index()], |edge| self.parents[self.ends(*edge).0.index()])
+                .collect();
         edges.reverse();
         edges
     }
@@ -80,7 +82,12 @@ impl<'t, R: Runs> Product<'t, R> {
     }
 
     /// A shortest path within `edges` from a node through an edge that passes `wanted`.
-    fn path(&self, from: NodeIndex, edges: &BTreeSet<EdgeIndex>, wanted: impl Fn(EdgeIndex) -> bool) -> Option<Vec<EdgeIndex>> {
+    fn path(
+        &self,
+        from: NodeIndex,
+        edges: &BTreeSet<EdgeIndex>,
+        wanted: impl Fn(EdgeIndex) -> bool,
+    ) -> Option<Vec<EdgeIndex>> {
         let (mut queue, mut seen) = (VecDeque::from([(from, Vec::new())]), BTreeSet::from([from]));
         while let Some((node, path)) = queue.pop_front() {
             for edge in self.graph.edges(node).filter(|edge| edges.contains(&edge.id())) {
@@ -117,7 +124,8 @@ impl<'t, R: Runs> Product<'t, R> {
         components.sort_unstable();
         components.into_iter().find_map(|nodes| {
             let inner = nodes.iter().flat_map(|node| self.graph.edges(*node));
-            let inner = inner.filter(|edge| runs.may_repeat(&edge.weight().0) && nodes.binary_search(&edge.target()).is_ok());
+            let inner =
+                inner.filter(|edge| runs.may_repeat(&edge.weight().0) && nodes.binary_search(&edge.target()).is_ok());
             let cycle = self.fair_cycle(nodes[0], &inner.map(|edge| edge.id()).collect())?;
             let stem = self.stem(nodes[0]);
             Some(Lasso { loop_start: Some(stem.len()), positions: self.positions(&[stem, cycle].concat()) })
@@ -126,8 +134,18 @@ impl<'t, R: Runs> Product<'t, R> {
 }
 
 /// A short accepted run from one of `starts`, if there is any.
-pub(crate) fn find<'t, R: Runs>(runs: &mut R, starts: &[R::State], tableau: &'t Tableau, stop: &Stop) -> Result<Option<Lasso<'t, R>>, Unfinished> {
-    let mut product = Product::<R> { states: OrderedSet::default(), graph: DiGraph::new(), nodes: FxHashMap::default(), parents: Vec::new() };
+pub(crate) fn find<'t, R: Runs>(
+    runs: &mut R,
+    starts: &[R::State],
+    tableau: &'t Tableau,
+    stop: &Stop,
+) -> Result<Option<Lasso<'t, R>>, Unfinished> {
+    let mut product = Product::<R> {
+        states: OrderedSet::default(),
+        graph: DiGraph::new(),
+        nodes: FxHashMap::default(),
+        parents: Vec::new(),
+    };
     for start in starts {
         product.node(start, 0, None);
     }
@@ -138,7 +156,8 @@ pub(crate) fn find<'t, R: Runs>(runs: &mut R, starts: &[R::State], tableau: &'t 
         }
         let node = NodeIndex::new(visited);
         let (state, owed) = (product.states[product.graph[node].0].clone(), product.graph[node].1);
-        let branches: Vec<&Branch> = tableau.branches[owed].iter().filter(|branch| runs.allows(&state, branch, None)).collect();
+        let branches: Vec<&Branch> =
+            tableau.branches[owed].iter().filter(|branch| runs.allows(&state, branch, None)).collect();
         if let Some(branch) = branches.iter().find(|branch| !tableau.needs_lasso && tableau.is_met(branch.next)) {
             let mut positions = product.positions(&product.stem(node));
             positions.push(Position { state, branch, next: None });

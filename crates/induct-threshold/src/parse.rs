@@ -75,7 +75,12 @@ pub struct Reader {
 }
 
 impl Reader {
-    fn reading(&mut self, text: &str, place: &Span, read: impl FnOnce(&mut Parser, &mut Automaton) -> Checked<()> + Send) -> Checked<()> {
+    fn reading(
+        &mut self,
+        text: &str,
+        place: &Span,
+        read: impl FnOnce(&mut Parser, &mut Automaton) -> Checked<()> + Send,
+    ) -> Checked<()> {
         let read = with_large_stack(|| {
             let mut parser = Parser::new(&Source::new("<formula>", text), &mut self.scope)?;
             read(&mut parser, &mut self.automaton).and_then(|()| parser.take(Kind::End, "nothing more").map(drop))
@@ -131,16 +136,25 @@ fn file(parser: &mut Parser, automaton: &mut Automaton, errors: &mut Vec<Diagnos
         } else if parser.eat("receives") {
             item(parser, automaton, Block::Receives, None).and_then(|()| parser.expect(";"))?;
         } else if parser.eat("locations") {
-            block(parser, errors, |parser| declare(parser, automaton, Names::Locations).and_then(|()| location_values(parser)))?;
+            block(parser, errors, |parser| {
+                declare(parser, automaton, Names::Locations).and_then(|()| location_values(parser))
+            })?;
         } else {
-            let (_, kind) = BLOCKS.into_iter().find(|(word, _)| parser.eat(word)).ok_or_else(|| parser.expected("a declaration"))?;
+            let (_, kind) = BLOCKS
+                .into_iter()
+                .find(|(word, _)| parser.eat(word))
+                .ok_or_else(|| parser.expected("a declaration"))?;
             block(parser, errors, |parser| item(parser, automaton, kind, None))?;
         }
     }
     parser.take(Kind::End, "the end of the file").map(drop)
 }
 
-fn block(parser: &mut Parser, errors: &mut Vec<Diagnostic>, mut item: impl FnMut(&mut Parser) -> Checked<()>) -> Checked<()> {
+fn block(
+    parser: &mut Parser,
+    errors: &mut Vec<Diagnostic>,
+    mut item: impl FnMut(&mut Parser) -> Checked<()>,
+) -> Checked<()> {
     // The count in brackets is often wrong, and says nothing that the block does not.
     if parser.eat("(") {
         parser.take(Kind::Number, "a number").and_then(|_| parser.expect(")"))?;
@@ -148,7 +162,9 @@ fn block(parser: &mut Parser, errors: &mut Vec<Diagnostic>, mut item: impl FnMut
     parser.expect("{")?;
     while !parser.eat("}") {
         let start = parser.span();
-        if let Err(error) = item(parser).and_then(|()| if parser.ahead(0).text == "}" { Ok(()) } else { parser.expect(";") }) {
+        if let Err(error) =
+            item(parser).and_then(|()| if parser.ahead(0).text == "}" { Ok(()) } else { parser.expect(";") })
+        {
             parser.recover(&start);
             if errors.len() >= MAX_ERRORS || parser.ahead(0).kind == Kind::End {
                 return Err(error);
@@ -196,7 +212,9 @@ fn misuse(formula: &Formula, block: Block, of_process: bool) -> Option<&'static 
     let is_timeless = of_process || !matches!(block, Block::Specifications | Block::Fairness);
     match formula {
         Formula::Until(..) | Formula::Release(..) if is_timeless => Some("a temporal operator cannot stand here"),
-        Formula::All(_) | Formula::Some(_) if of_process || !matches!(block, Block::Specifications | Block::Fairness | Block::Invariants) => {
+        Formula::All(_) | Formula::Some(_)
+            if of_process || !matches!(block, Block::Specifications | Block::Fairness | Block::Invariants) =>
+        {
             Some("`all` and `some` cannot stand here")
         }
         Formula::All(inner) | Formula::Some(inner) => misuse(inner, block, true),
@@ -228,14 +246,16 @@ fn item(parser: &mut Parser, automaton: &mut Automaton, block: Block, place: Opt
         Block::Fairness => automaton.fairness.push(formula(parser, block)?),
         Block::Receives => {
             let name = parser.take(Kind::Word, "a name")?;
-            let bound = parser.expect("<=").and_then(|()| formula(parser, block))?.atoms().next().cloned().unwrap_or_default();
+            let bound =
+                parser.expect("<=").and_then(|()| formula(parser, block))?.atoms().next().cloned().unwrap_or_default();
             bind(parser, &name, (Expr::Number(Linear::var(Var::Received(automaton.receives.len()))), 1, 0))?;
             automaton.receives.push((name.text, bound));
         }
         Block::Invariants | Block::Specifications => {
             let name = parser.take(Kind::Word, "a name")?;
             let formula = parser.expect(":").and_then(|()| formula(parser, block))?;
-            let claims = if block == Block::Invariants { &mut automaton.invariants } else { &mut automaton.specifications };
+            let claims =
+                if block == Block::Invariants { &mut automaton.invariants } else { &mut automaton.specifications };
             claims.push(Claim { name: name.text, span: span(parser), formula });
         }
         Block::Rules if automaton.rules.len() >= MAX_RULES => {
@@ -251,7 +271,8 @@ fn item(parser: &mut Parser, automaton: &mut Automaton, block: Block, place: Opt
             let to = parser.expect("->").and_then(|()| location(parser))?;
             let guard_start = parser.expect("when").map(|()| parser.span())?;
             let guard = formula(parser, block)?;
-            let guard_text = parser.since(&guard_start).text().unwrap_or_default().split_whitespace().collect::<Vec<_>>().join(" ");
+            let guard_text =
+                parser.since(&guard_start).text().unwrap_or_default().split_whitespace().collect::<Vec<_>>().join(" ");
             let increments = updates(parser, automaton)?;
             automaton.rules.push(Rule { label, span: span(parser), from, to, guard_text, guard, increments });
         }
@@ -294,7 +315,9 @@ fn updates(parser: &mut Parser, automaton: &mut Automaton) -> Checked<Vec<Value>
             return Err(Diagnostic::error(&start, MONOTONE));
         } else {
             let (index, name) = shared(parser)?;
-            parser.expect("'").and_then(|()| if parser.eat(":=") || parser.eat("=") { Ok(()) } else { parser.expect("==") })?;
+            parser
+                .expect("'")
+                .and_then(|()| if parser.eat(":=") || parser.eat("=") { Ok(()) } else { parser.expect("==") })?;
             let added = parser.number()?.plus(-1, &Linear::var(Var::Shared(index)));
             if !added.coefficients.is_empty() || added.constant < 0 {
                 return Err(Diagnostic::error(&parser.since(&start), MONOTONE));

@@ -54,13 +54,16 @@ impl Runs for Refinement<'_> {
         let mut successors = Vec::new();
         for (index, transfer) in self.abstraction.transfers.iter().enumerate().filter(|(_, it)| state[it.from] > 0) {
             // The first interval holds only zero, so a counter that grows leaves it.
-            let grown = |at: usize, added: usize| (usize::from(state[at]).max(1)..self.precision[at]).take(added + usize::from(state[at] > 0));
+            let grown = |at: usize, added: usize| {
+                (usize::from(state[at]).max(1)..self.precision[at]).take(added + usize::from(state[at] > 0))
+            };
             let mut changes: Vec<Vec<(usize, usize)>> = Vec::new();
             if transfer.from != transfer.to {
                 changes.push([0, 1].map(|less| (transfer.from, usize::from(state[transfer.from]) - less)).to_vec());
                 changes.push(grown(transfer.to, 1).map(|interval| (transfer.to, interval)).collect());
             }
-            let increments = self.abstraction.automaton.rules[transfer.rule].increments.iter().zip(self.now.classes.len()..);
+            let increments =
+                self.abstraction.automaton.rules[transfer.rule].increments.iter().zip(self.now.classes.len()..);
             for (added, at) in increments.filter(|(added, _)| **added > 0) {
                 changes.push(grown(at, *added as usize).map(|interval| (at, interval)).collect());
             }
@@ -92,14 +95,31 @@ impl Runs for Refinement<'_> {
 
 impl<'a> Refinement<'a> {
     /// `now` are the [reachable](Abstraction::reachable) counters. Unless `is_fine`, a class is only empty or not.
-    pub fn new(abstraction: &'a Abstraction, tableau: &'a Tableau, arithmetic: &'a mut Arithmetic, now: &Counters, is_fine: bool) -> Self {
+    pub fn new(
+        abstraction: &'a Abstraction,
+        tableau: &'a Tableau,
+        arithmetic: &'a mut Arithmetic,
+        now: &Counters,
+        is_fine: bool,
+    ) -> Self {
         let all = abstraction.intervals.bounds.len();
         let precision = [vec![if is_fine { all } else { 2 }; now.classes.len()], vec![all; now.shared.len()]].concat();
         // There are finitely many processes, so only a transfer that lies on a cycle can happen for ever.
         let graph: DiGraphMap<usize, ()> = abstraction.transfers.iter().map(|it| (it.from, it.to)).collect();
-        let repeats = abstraction.transfers.iter().map(|it| petgraph::algo::has_path_connecting(&graph, it.to, it.from, None));
+        let repeats =
+            abstraction.transfers.iter().map(|it| petgraph::algo::has_path_connecting(&graph, it.to, it.from, None));
         let (switches, impossible) = Default::default();
-        Self { abstraction, tableau, arithmetic, now: now.clone(), precision, repeats: repeats.collect(), switches, impossible, is_too_large: false }
+        Self {
+            abstraction,
+            tableau,
+            arithmetic,
+            now: now.clone(),
+            precision,
+            repeats: repeats.collect(),
+            switches,
+            impossible,
+            is_too_large: false,
+        }
     }
 
     fn within(&self, counters: &Counters, at: usize, interval: u8) -> Term {
@@ -115,9 +135,14 @@ impl<'a> Refinement<'a> {
                 Fact::Holds(formula) => abstraction.may_hold(self.tableau.formulas[formula], now, self.arithmetic),
                 Fact::Takes(transfer) => {
                     let transfer = &abstraction.transfers[transfer];
-                    Term::and([is_positive(&now.classes[transfer.from]), abstraction.enabled(transfer, &now.shared, self.arithmetic)])
+                    Term::and([
+                        is_positive(&now.classes[transfer.from]),
+                        abstraction.enabled(transfer, &now.shared, self.arithmetic),
+                    ])
                 }
-                Fact::Next(transfer, at, interval) => self.within(&abstraction.after(&abstraction.transfers[transfer], now), at, interval),
+                Fact::Next(transfer, at, interval) => {
+                    self.within(&abstraction.after(&abstraction.transfers[transfer], now), at, interval)
+                }
             };
             self.switches.insert(fact, self.arithmetic.switch(&formula));
         }
@@ -131,9 +156,14 @@ impl<'a> Refinement<'a> {
         let (mut starts, mut others) = (Vec::new(), Vec::new());
         while let Some(values) = self.arithmetic.solve(&Term::and(others.iter().cloned()), &terms)? {
             let (values, bounds) = values.split_at(counters.len());
-            let interval = |(value, count): (&i128, &usize)| bounds[1..*count].iter().filter(|bound| *bound <= value).count() as u8;
+            let interval = |(value, count): (&i128, &usize)| {
+                bounds[1..*count].iter().filter(|bound| *bound <= value).count() as u8
+            };
             let state: State = values.iter().zip(&self.precision).map(interval).collect();
-            others.push(Term::and(state.iter().enumerate().map(|(at, interval)| self.within(&initial, at, *interval))).negated());
+            others.push(
+                Term::and(state.iter().enumerate().map(|(at, interval)| self.within(&initial, at, *interval)))
+                    .negated(),
+            );
             starts.push(state);
             if starts.len() > MAX_STARTS {
                 return Err("the abstraction has too many initial states".to_owned());
@@ -167,7 +197,8 @@ impl<'a> Refinement<'a> {
         let mut facts = branch.now.iter().map(|formula| Fact::Holds(*formula)).collect_vec();
         if let Some((&index, next)) = taken {
             let transfer = &self.abstraction.transfers[index];
-            let changed = (0..state.len()).filter(|at| *at == transfer.from || *at == transfer.to || *at >= self.now.classes.len());
+            let changed = (0..state.len())
+                .filter(|at| *at == transfer.from || *at == transfer.to || *at >= self.now.classes.len());
             facts.extend([Fact::Takes(index)].into_iter().chain(changed.map(|at| Fact::Next(index, at, next[at]))));
         }
         facts.extend(state.iter().enumerate().map(|(at, interval)| Fact::Now(at, *interval)));
@@ -183,7 +214,8 @@ impl<'a> Refinement<'a> {
         let mut genuine = BTreeSet::new();
         for refinements in 0usize.. {
             let found = lasso::find(self, &starts, tableau, &stop).ok().filter(|_| !self.is_too_large);
-            let found = found.ok_or_else(|| if stop.is_due() { stop.reason() } else { "the abstraction is too large".to_owned() })?;
+            let found = found
+                .ok_or_else(|| if stop.is_due() { stop.reason() } else { "the abstraction is too large".to_owned() })?;
             let Some(lasso) = found else {
                 log::debug!("proved after {refinements} refinements");
                 return Ok(true);
@@ -192,7 +224,11 @@ impl<'a> Refinement<'a> {
             for position in &lasso.positions {
                 let key = (position.state.clone(), position.branch.now.clone(), position.next.clone());
                 if !genuine.contains(&key) {
-                    if self.examine(position)? { is_spurious = true } else { genuine.insert(key); }
+                    if self.examine(position)? {
+                        is_spurious = true
+                    } else {
+                        genuine.insert(key);
+                    }
                 }
             }
             if !is_spurious {

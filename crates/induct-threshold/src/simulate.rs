@@ -67,7 +67,8 @@ impl Simulator<'_> {
     }
 
     fn holds_of(&self, formula: &Formula, state: &Configuration, subject: Subject) -> bool {
-        let mut processes = state.processes.keys().map(|(location, counters)| (*location, &counters[..], &counters[..]));
+        let mut processes =
+            state.processes.keys().map(|(location, counters)| (*location, &counters[..], &counters[..]));
         match formula {
             Formula::Atom(linear) => linear.value(&|var| self.value(var, state, subject)) >= 0,
             Formula::At(location, sign) => (subject.0 == *location) == *sign,
@@ -88,12 +89,18 @@ impl Simulator<'_> {
     pub fn after(&self, state: &Configuration, Move { rule, before, after }: &Move) -> Option<Configuration> {
         let Rule { from, to, guard, increments, .. } = &self.automaton.rules[*rule];
         let (subject, process) = ((*from, &before[..], &after[..]), (*from, before.clone()));
-        let may_receive = self.automaton.receives.iter().zip(before.iter().zip(after)).all(|((_, bound), (before, after))| {
-            after == before || (*after == before + 1 && *after <= bound.value(&|var| self.value(var, state, subject)))
-        });
+        let may_receive =
+            self.automaton.receives.iter().zip(before.iter().zip(after)).all(|((_, bound), (before, after))| {
+                after == before
+                    || (*after == before + 1 && *after <= bound.value(&|var| self.value(var, state, subject)))
+            });
         let count = *state.processes.get(&process).filter(|_| may_receive && self.holds_of(guard, state, subject))?;
         let mut next = state.clone();
-        if count > 1 { next.processes.insert(process, count - 1) } else { next.processes.remove(&process) };
+        if count > 1 {
+            next.processes.insert(process, count - 1)
+        } else {
+            next.processes.remove(&process)
+        };
         *next.processes.entry((*to, after.clone())).or_default() += 1;
         next.shared.iter_mut().zip(increments).for_each(|(value, added)| *value += added);
         Some(next)
@@ -153,8 +160,11 @@ impl Simulator<'_> {
             let suffix = if counters.is_empty() { String::new() } else { format!("({})", values.format(", ")) };
             format!("{}{suffix}", automaton.locations[*location])
         };
-        let plain = (0..automaton.locations.len()).map(|location| (location, Vec::new())).filter(|_| automaton.receives.is_empty());
-        let kinds = states.iter().flat_map(|state| state.processes.keys().cloned()).chain(plain).sorted().dedup().collect_vec();
+        let plain = (0..automaton.locations.len())
+            .map(|location| (location, Vec::new()))
+            .filter(|_| automaton.receives.is_empty());
+        let kinds =
+            states.iter().flat_map(|state| state.processes.keys().cloned()).chain(plain).sorted().dedup().collect_vec();
         let shown = |state: &Configuration| {
             let counts = kinds.iter().map(|kind| (name(kind), state.processes.get(kind).copied().unwrap_or(0)));
             State::of_numbers(counts.chain(automaton.shared.iter().cloned().zip(state.shared.iter().copied())))

@@ -108,7 +108,8 @@ impl<'s> Parser<'s> {
     }
 
     pub fn take(&mut self, kind: Kind, wanted: &str) -> Checked<Token> {
-        let token = Some(self.ahead(0).clone()).filter(|token| token.kind == kind).ok_or_else(|| self.expected(wanted))?;
+        let token =
+            Some(self.ahead(0).clone()).filter(|token| token.kind == kind).ok_or_else(|| self.expected(wanted))?;
         self.position += usize::from(kind != Kind::End);
         Ok(token)
     }
@@ -151,7 +152,9 @@ impl<'s> Parser<'s> {
             Expr::Formula(formula) => Ok(formula),
             Expr::Number(Linear { coefficients, constant }) => match coefficients.into_iter().collect::<Vec<_>>()[..] {
                 [] if constant == 0 || constant == 1 => Ok(Formula::constant(constant == 1)),
-                [(Var::Location(location), 1)] if constant == 0 && self.in_quantifier => Ok(Formula::At(location, true)),
+                [(Var::Location(location), 1)] if constant == 0 && self.in_quantifier => {
+                    Ok(Formula::At(location, true))
+                }
                 _ => Err(Diagnostic::error(&self.since(start), "expected a formula, found a number")),
             },
         }
@@ -160,7 +163,9 @@ impl<'s> Parser<'s> {
     fn as_number(&self, expr: Expr, start: &Span) -> Checked<Linear> {
         let error = |message: String| Err(Diagnostic::error(&self.since(start), message));
         match expr {
-            Expr::Number(it) if it.coefficients.values().chain([&it.constant]).all(|it| it.abs() <= MAX_NUMBER) => Ok(it),
+            Expr::Number(it) if it.coefficients.values().chain([&it.constant]).all(|it| it.abs() <= MAX_NUMBER) => {
+                Ok(it)
+            }
             Expr::Number(_) => error(format!("this number is larger than the limit of {MAX_NUMBER}")),
             Expr::Formula(_) => error("expected a number, found a formula".to_owned()),
         }
@@ -168,10 +173,16 @@ impl<'s> Parser<'s> {
 
     /// Counts `size` more nodes, which go `depth` below the present level.
     fn grow(&mut self, size: usize, depth: usize) -> Checked<()> {
-        (self.measures, self.expanded) = ((self.measures.0 + size, self.measures.1.max(self.nesting + depth)), self.expanded + size);
+        (self.measures, self.expanded) =
+            ((self.measures.0 + size, self.measures.1.max(self.nesting + depth)), self.expanded + size);
         match (self.nesting + depth > MAX_NESTING, self.expanded > MAX_EXPANSION) {
-            (true, _) => Err(Diagnostic::error(&self.span(), format!("nesting is deeper than the limit of {MAX_NESTING}"))),
-            (_, true) => Err(Diagnostic::error(&self.span(), format!("the definitions expand beyond the limit of {MAX_EXPANSION} nodes"))),
+            (true, _) => {
+                Err(Diagnostic::error(&self.span(), format!("nesting is deeper than the limit of {MAX_NESTING}")))
+            }
+            (_, true) => Err(Diagnostic::error(
+                &self.span(),
+                format!("the definitions expand beyond the limit of {MAX_EXPANSION} nodes"),
+            )),
             _ => Ok(()),
         }
     }
@@ -193,14 +204,20 @@ impl<'s> Parser<'s> {
         if !self.eat("->") {
             return Ok(premise);
         }
-        let implication = Formula::Or(vec![self.as_formula(premise, &start)?.negated(), self.operand(Self::disjunction)?]);
+        let implication =
+            Formula::Or(vec![self.as_formula(premise, &start)?.negated(), self.operand(Self::disjunction)?]);
         match self.ahead(0).text == "->" {
             true => Err(Diagnostic::error(&self.span(), "a chain of `->` needs parentheses")),
             false => Ok(Expr::Formula(implication)),
         }
     }
 
-    fn junction(&mut self, signs: [&str; 2], part: fn(&mut Self) -> Checked<Expr>, join: fn(Vec<Formula>) -> Formula) -> Checked<Expr> {
+    fn junction(
+        &mut self,
+        signs: [&str; 2],
+        part: fn(&mut Self) -> Checked<Expr>,
+        join: fn(Vec<Formula>) -> Formula,
+    ) -> Checked<Expr> {
         let (start, first) = (self.span(), part(self)?);
         if !signs.contains(&self.ahead(0).text.as_str()) {
             return Ok(first);
@@ -221,7 +238,10 @@ impl<'s> Parser<'s> {
         if !self.eat("until") {
             return Ok(first);
         }
-        Ok(Expr::Formula(Formula::Until(Some(self.as_formula(first, &start)?.into()), self.operand(Self::unary)?.into())))
+        Ok(Expr::Formula(Formula::Until(
+            Some(self.as_formula(first, &start)?.into()),
+            self.operand(Self::unary)?.into(),
+        )))
     }
 
     fn unary(&mut self) -> Checked<Expr> {
@@ -238,9 +258,12 @@ impl<'s> Parser<'s> {
 
     fn comparison(&mut self) -> Checked<Expr> {
         let (start, left) = (self.span(), self.sum()?);
-        let Some(sign) = ["==", "!=", "<", "<=", ">", ">="].into_iter().find(|sign| self.eat(sign)) else { return Ok(left) };
+        let Some(sign) = ["==", "!=", "<", "<=", ">", ">="].into_iter().find(|sign| self.eat(sign)) else {
+            return Ok(left);
+        };
         let difference = self.as_number(left, &start)?.plus(-1, &self.number()?);
-        let (at_least, at_most) = (Formula::Atom(difference.clone()), Formula::Atom(Linear::default().plus(-1, &difference)));
+        let (at_least, at_most) =
+            (Formula::Atom(difference.clone()), Formula::Atom(Linear::default().plus(-1, &difference)));
         Ok(Expr::Formula(match sign {
             ">=" => at_least,
             "<=" => at_most,

@@ -32,7 +32,8 @@ impl<'f> Tableau<'f> {
     /// None if it would be too large.
     pub fn of(formula: &'f Formula) -> Option<Self> {
         let (formulas, states) = ([formula].into_iter().collect(), [BTreeSet::from([0])].into_iter().collect());
-        let (mut tableau, mut work) = (Self { formulas, branches: Vec::new(), states, needs_lasso: formula.needs_lasso() }, 0);
+        let (mut tableau, mut work) =
+            (Self { formulas, branches: Vec::new(), states, needs_lasso: formula.needs_lasso() }, 0);
         while let Some(owed) = tableau.states.get_index(tableau.branches.len()) {
             let mut open = vec![(owed.iter().map(|index| tableau.formulas[*index]).collect_vec(), Branch::default())];
             let mut done = Vec::new();
@@ -52,7 +53,12 @@ impl<'f> Tableau<'f> {
         Some(tableau)
     }
 
-    fn ways(&mut self, formula: &'f Formula, pending: &[&'f Formula], mut branch: Branch) -> Vec<(Vec<&'f Formula>, Branch)> {
+    fn ways(
+        &mut self,
+        formula: &'f Formula,
+        pending: &[&'f Formula],
+        mut branch: Branch,
+    ) -> Vec<(Vec<&'f Formula>, Branch)> {
         let (index, settled) = (self.formulas.insert_full(formula).0, branch.clone());
         let with = |more: &[&'f Formula]| [pending, more].concat();
         if !formula.is_temporal() {

@@ -58,9 +58,9 @@ impl Model {
     pub fn check_with(&self, options: &Options) -> Report {
         self.reporting(options, |report, stop| {
             if let Some(automaton) = &self.automaton {
-    return crate::threshold::check(automaton, options, report, stop);
-}
-let all = self.spec.systems.iter().flat_map(induct_core::obligations).collect_vec();
+                return crate::threshold::check(automaton, options, report, stop);
+            }
+            let all = self.spec.systems.iter().flat_map(induct_core::obligations).collect_vec();
             if all.is_empty() && self.spec.left_out.is_empty() {
                 report.warn("there is nothing to prove: no invariant, assertion or theorem is checked");
             }
@@ -118,7 +118,7 @@ let all = self.spec.systems.iter().flat_map(induct_core::obligations).collect_ve
     pub fn traces(&self, options: &Options) -> Report {
         self.reporting(options, |report, stop| {
             self.is_relational()?;
-let all = self.spec.systems.iter().flat_map(induct_core::trace_obligations).collect_vec();
+            let all = self.spec.systems.iter().flat_map(induct_core::trace_obligations).collect_vec();
             if all.is_empty() {
                 report.warn("there is nothing to prove: the file has no trace queries");
             }

@@ -34,7 +34,11 @@ impl Model {
                     let checked = stronger.check_with(&options.timeout(stop.remaining()));
                     *report = Report { inferred: Some(declared), ..checked };
                     // A CTI of our own making would say nothing about the user's claims.
-                    for outcome in report.obligations.iter_mut().filter(|it| it.counterexample.as_ref().is_some_and(|it| !it.initial)) {
+                    for outcome in report
+                        .obligations
+                        .iter_mut()
+                        .filter(|it| it.counterexample.as_ref().is_some_and(|it| !it.initial))
+                    {
                         (outcome.verdict, outcome.counterexample) = (Verdict::Unknown, None);
                         outcome.reason = Some("the invariants that were found do not prove this".to_owned());
                     }

@@ -17,8 +17,8 @@ pub enum Language {
     Ivy,
     /// `.pyv`, in either of mypyvy's dialects.
     Mypyvy,
-/// `.ta`: ByMC's threshold automata, and their process-level form.
-Threshold,
+    /// `.ta`: ByMC's threshold automata, and their process-level form.
+    Threshold,
 }
 
 impl Language {
@@ -26,7 +26,7 @@ impl Language {
         match self {
             Language::Ivy => Some(induct_lang::Language::Ivy),
             Language::Mypyvy => Some(induct_lang::Language::Mypyvy),
-Language::Threshold => None,
+            Language::Threshold => None,
         }
     }
 
@@ -34,7 +34,7 @@ Language::Threshold => None,
         match path.extension().and_then(|extension| extension.to_str()).map(str::to_ascii_lowercase).as_deref() {
             Some("ivy") => Ok(Language::Ivy),
             Some("pyv") => Ok(Language::Mypyvy),
-Some("ta") => Ok(Language::Threshold),
+            Some("ta") => Ok(Language::Threshold),
             _ => Err(Error::plain(format!("{}: the extension must be .ivy, .pyv or .ta", path.display()))),
         }
     }
@@ -81,9 +81,9 @@ impl Loader {
     /// Reads a file, in the language that its extension names.
     pub fn load(&self, path: impl AsRef<Path>) -> Result<Model, Error> {
         let (source, encoding) = induct_lang::read(path.as_ref()).map_err(Error::one)?;
-let mut model = self.read(&source, encoding, Language::of_path(path.as_ref())?)?;
-model.origin.iter_mut().for_each(|origin| origin.path = Some(path.as_ref().to_owned()));
-Ok(model)
+        let mut model = self.read(&source, encoding, Language::of_path(path.as_ref())?)?;
+        model.origin.iter_mut().for_each(|origin| origin.path = Some(path.as_ref().to_owned()));
+        Ok(model)
     }
 
     /// Reads a model from text.
@@ -92,11 +92,15 @@ Ok(model)
     }
 
     pub(crate) fn read(&self, source: &Arc<Source>, encoding: Encoding, language: Language) -> Result<Model, Error> {
-let origin = Some(Origin { source: source.clone(), encoding, language, loader: self.clone(), path: None });
+        let origin = Some(Origin { source: source.clone(), encoding, language, loader: self.clone(), path: None });
         let Some(language) = language.relational() else {
-    let automaton = Some(Arc::new(induct_threshold::parse(source).map_err(Error::of)?));
-    return Ok(Model { origin, automaton, ..Model::of(source.name().to_owned(), Spec::empty(Dialect::Mypyvy)) });
-};
+            let automaton = Some(Arc::new(induct_threshold::parse(source).map_err(Error::of)?));
+            return Ok(Model {
+                origin,
+                automaton,
+                ..Model::of(source.name().to_owned(), Spec::empty(Dialect::Mypyvy))
+            });
+        };
         let spec = induct_lang::load(source, language, &self.0).map_err(Error::of)?;
         Ok(Model { origin, ..Model::of(source.name().to_owned(), spec) })
     }
@@ -107,9 +111,9 @@ let origin = Some(Origin { source: source.clone(), encoding, language, loader: s
 pub struct Model {
     pub(crate) name: String,
     pub(crate) spec: Spec,
-pub(crate) origin: Option<Origin>,
-/// A threshold automaton stands in place of the spec's systems.
-pub(crate) automaton: Option<Arc<induct_threshold::Automaton>>,
+    pub(crate) origin: Option<Origin>,
+    /// A threshold automaton stands in place of the spec's systems.
+    pub(crate) automaton: Option<Arc<induct_threshold::Automaton>>,
 }
 
 /// The text that a model was read from, and how.
@@ -119,7 +123,7 @@ pub(crate) struct Origin {
     pub encoding: Encoding,
     pub language: Language,
     pub loader: Loader,
-pub path: Option<PathBuf>,
+    pub path: Option<PathBuf>,
 }
 
 impl fmt::Debug for Model {
@@ -155,12 +159,12 @@ impl Model {
     }
 
     pub(crate) fn is_relational(&self) -> Result<(), Error> {
-    let refusal = || Error::plain("a threshold automaton can only be checked; this needs an .ivy or .pyv model");
-    if self.automaton.is_some() { Err(refusal()) } else { Ok(()) }
-}
+        let refusal = || Error::plain("a threshold automaton can only be checked; this needs an .ivy or .pyv model");
+        if self.automaton.is_some() { Err(refusal()) } else { Ok(()) }
+    }
 
-pub(crate) fn only_system(&self) -> Result<&Arc<System>, Error> {
-    self.is_relational()?;
+    pub(crate) fn only_system(&self) -> Result<&Arc<System>, Error> {
+        self.is_relational()?;
         self.spec.only_system().map_err(Error::one)
     }
 }

@@ -71,9 +71,9 @@ pub struct Report {
     /// The invariants that inference found, as declarations in the file's language.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub inferred: Option<Vec<String>>,
-/// For a threshold automaton, its shape.
-#[serde(default, skip_serializing_if = "Option::is_none")]
-pub automaton: Option<Diagram>,
+    /// For a threshold automaton, its shape.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub automaton: Option<Diagram>,
 }
 
 /// The shape of a threshold automaton.
@@ -267,7 +267,10 @@ impl Report {
             obligations,
             trusted,
             left_out,
-            unneeded, inferred, automaton: None, }
+            unneeded,
+            inferred,
+            automaton: None,
+        }
     }
 
     /// The report on a file that could not be loaded.

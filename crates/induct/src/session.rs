@@ -35,7 +35,8 @@ impl Model {
             None => Source::new(&self.name, self.to_text(Language::Mypyvy)?),
         };
         let (path, loading) = self.origin.as_ref().map(|it| (it.path.clone(), it.loader.0.clone())).unwrap_or_default();
-        let opening = Opening { source, path, language: self.spec.dialect.language(), loading, options: options.core.clone() };
+        let opening =
+            Opening { source, path, language: self.spec.dialect.language(), loading, options: options.core.clone() };
         Session::open(opening).map_err(|error| Error::plain(error.to_string().trim_start_matches("error: ")))
     }
 }

@@ -161,7 +161,12 @@ impl Report {
             Verdict::Proved if total == 0 && self.part.is_none() => "nothing to prove".to_owned(),
             Verdict::Proved => format!(
                 "{verdict}{}{depth} ({}{part})",
-                scope.unwrap_or_else(|| if self.automaton.is_some() { " for all parameters" } else { " for every size" }.to_owned()),
+                scope.unwrap_or_else(|| if self.automaton.is_some() {
+                    " for all parameters"
+                } else {
+                    " for every size"
+                }
+                .to_owned()),
                 count(total, "obligation")
             ),
             _ => {

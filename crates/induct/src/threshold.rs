@@ -8,7 +8,12 @@ use itertools::Itertools;
 
 use crate::{Diagram, Error, Kind, Message, Options, Outcome, Report, Transition, Verdict};
 
-pub(crate) fn check(automaton: &Arc<Automaton>, options: &Options, report: &mut Report, stop: &Stop) -> Result<(), Error> {
+pub(crate) fn check(
+    automaton: &Arc<Automaton>,
+    options: &Options,
+    report: &mut Report,
+    stop: &Stop,
+) -> Result<(), Error> {
     if automaton.specifications.is_empty() {
         report.warn("there is nothing to prove: the automaton has no specifications");
     }
@@ -16,11 +21,25 @@ pub(crate) fn check(automaton: &Arc<Automaton>, options: &Options, report: &mut 
     for (index, claim) in automaton.specifications.iter().enumerate() {
         let earlier = all.iter().filter(|(_, other)| other.property == claim.name).count();
         let number = if earlier > 0 { format!("/{}", earlier + 1) } else { String::new() };
-        all.push((index, Outcome::new(format!("specification/{}{number}", claim.name), Kind::Specification, &claim.name, &claim.span)));
+        all.push((
+            index,
+            Outcome::new(
+                format!("specification/{}{number}", claim.name),
+                Kind::Specification,
+                &claim.name,
+                &claim.span,
+            ),
+        ));
     }
     let (chosen, content) = (automaton.clone(), automaton.content());
-    let (selected, part) = options.select(all, |(_, outcome)| &outcome.name, |(_, outcome)| format!("{}{content}", outcome.name))?;
-    let answers = induct_threshold::check(automaton, &selected.iter().map(|(index, _)| *index).collect_vec(), &options.core, stop);
+    let (selected, part) =
+        options.select(all, |(_, outcome)| &outcome.name, |(_, outcome)| format!("{}{content}", outcome.name))?;
+    let answers = induct_threshold::check(
+        automaton,
+        &selected.iter().map(|(index, _)| *index).collect_vec(),
+        &options.core,
+        stop,
+    );
     for ((_, mut outcome), answer) in selected.into_iter().zip(answers) {
         match answer {
             Answer::Valid => outcome.verdict = Verdict::Proved,
@@ -33,7 +52,10 @@ pub(crate) fn check(automaton: &Arc<Automaton>, options: &Options, report: &mut 
         report.obligations.push(outcome);
     }
     let limit = stop.clone();
-    let audit = options.audits.then(|| stop.supervise(&options.core.pool, move || induct_threshold::audit(&chosen, &limit))).flatten();
+    let audit = options
+        .audits
+        .then(|| stop.supervise(&options.core.pool, move || induct_threshold::audit(&chosen, &limit)))
+        .flatten();
     report.diagnostics.extend(automaton.warnings.iter().cloned().chain(audit.unwrap_or_default()).map(Message::of));
     let transition = |rule: &induct_threshold::Rule| Transition {
         name: automaton.describe(rule),

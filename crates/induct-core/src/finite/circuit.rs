@@ -29,8 +29,8 @@ pub struct Circuit {
     solver: batsat::Solver<Limit>,
     gates: FxHashMap<Lits, Lit>,
     scratch: Vec<Lit>,
-/// Branching on gates shortens proofs. Where solutions abound it only costs time, since the inputs fix every gate.
-branches_on_gates: bool,
+    /// Branching on gates shortens proofs. Where solutions abound it only costs time, since the inputs fix every gate.
+    branches_on_gates: bool,
     /// The literal that is always true.
     pub truth: Lit,
     /// The number of literals in all clauses, as a measure of memory.
@@ -48,7 +48,14 @@ impl Circuit {
         let mut solver = batsat::Solver::new(options, Limit { stop: stop.clone(), polls: 0.into() });
         let truth = Lit::new(solver.new_var_default(), true);
         solver.add_clause_reuse(&mut vec![truth]);
-        Self { solver, gates: FxHashMap::default(), scratch: Vec::new(), branches_on_gates: seed.is_none(), truth, size: 0 }
+        Self {
+            solver,
+            gates: FxHashMap::default(),
+            scratch: Vec::new(),
+            branches_on_gates: seed.is_none(),
+            truth,
+            size: 0,
+        }
     }
 
     /// The literal for a truth value.
@@ -85,7 +92,7 @@ impl Circuit {
             return *gate;
         }
         self.size += 8;
-let gate = Lit::new(self.solver.new_var(lbool::UNDEF, self.branches_on_gates), true);
+        let gate = Lit::new(self.solver.new_var(lbool::UNDEF, self.branches_on_gates), true);
         inputs.iter().for_each(|input| self.require([!gate, *input]));
         self.require(inputs.iter().map(|input| !*input).chain([gate]));
         self.gates.insert(inputs, gate);

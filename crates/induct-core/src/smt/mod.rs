@@ -136,10 +136,10 @@ impl Solver {
 
     fn start(&mut self) -> Option<z3::Solver> {
         // Z3 pairs its SMT core with a tactic for the logic, and most tactics take longer to build than our queries take to
-// solve. This logic's is cheap and leaves the core with all its theories. The tactic itself is never run.
-let inner = z3::Solver::new_for_logic("HORN")?;
-let mut params = Params::new();
-params.set_bool("ignore_solver1", true);
+        // solve. This logic's is cheap and leaves the core with all its theories. The tactic itself is never run.
+        let inner = z3::Solver::new_for_logic("HORN")?;
+        let mut params = Params::new();
+        params.set_bool("ignore_solver1", true);
         params.set_u32("random_seed", self.seed);
         params.set_u32("max_memory", MAX_MEGABYTES);
         params.set_bool("ctrl_c", false);

@@ -18,7 +18,8 @@ fn page(data: &serde_json::Value) -> String {
         include_str!("../../web/session.js"),
         include_str!("../../web/main.js"),
     ];
-    let policy = "default-src 'none'; connect-src 'self'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
+    let policy =
+        "default-src 'none'; connect-src 'self'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
     format!(
         "<!doctype html>\n<html lang=\"en\"><meta charset=\"utf-8\"><title>induct</title>\n\
          <meta http-equiv=\"Content-Security-Policy\" content=\"{policy}\">\n\

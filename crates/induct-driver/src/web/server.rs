@@ -32,7 +32,12 @@ fn header<'r>(request: &'r Request, name: &'static str) -> Option<&'r str> {
 }
 
 fn respond(request: Request, status: u16, kind: &str, body: String) {
-    let headers = [("Content-Type", kind), ("Cache-Control", "no-store"), ("X-Content-Type-Options", "nosniff"), ("X-Frame-Options", "DENY")];
+    let headers = [
+        ("Content-Type", kind),
+        ("Cache-Control", "no-store"),
+        ("X-Content-Type-Options", "nosniff"),
+        ("X-Frame-Options", "DENY"),
+    ];
     let headers = headers.into_iter().filter_map(|(name, value)| Header::from_bytes(name, value).ok());
     // A tab that has been closed loses only the answer.
     drop(request.respond(headers.fold(Response::from_string(body).with_status_code(status), Response::with_header)));
@@ -57,7 +62,8 @@ impl Server {
     fn admits(&self, request: &Request) -> bool {
         let is_own = |host: &str| ["127.0.0.1", "localhost"].iter().any(|name| host == format!("{name}:{}", self.port));
         let token = request.url().split_once("?token=").map(|(_, token)| token).unwrap_or_default();
-        let difference = token.bytes().zip(self.token.bytes()).fold(0, |difference, (one, other)| difference | (one ^ other));
+        let difference =
+            token.bytes().zip(self.token.bytes()).fold(0, |difference, (one, other)| difference | (one ^ other));
         header(request, "Host").is_some_and(is_own)
             && header(request, "Origin").is_none_or(|origin| origin.strip_prefix("http://").is_some_and(is_own))
             && token.len() == self.token.len()
@@ -71,14 +77,23 @@ impl Server {
             while !end.is_cancelled() {
                 let Some(request) = self.http.recv_timeout(Duration::from_millis(100))? else { continue };
                 match (self.admits(&request), request.method(), request.url().split('?').next()) {
-                    (false, ..) => respond(request, 403, "text/plain", "Open the address that `induct session` printed.\n".to_owned()),
-                    (_, Method::Get, Some("/")) => respond(request, 200, "text/html; charset=utf-8", super::page(&serde_json::Value::Null)),
+                    (false, ..) => respond(
+                        request,
+                        403,
+                        "text/plain",
+                        "Open the address that `induct session` printed.\n".to_owned(),
+                    ),
+                    (_, Method::Get, Some("/")) => {
+                        respond(request, 200, "text/html; charset=utf-8", super::page(&serde_json::Value::Null))
+                    }
                     (_, Method::Post, Some("/stop")) => {
                         lock(&self.running).cancel();
                         respond(request, 200, "application/json", "null".to_owned());
                     }
                     (_, Method::Post, Some("/command")) => {
-                        std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, move || self.command(session, request))?;
+                        std::thread::Builder::new()
+                            .stack_size(STACK_BYTES)
+                            .spawn_scoped(scope, move || self.command(session, request))?;
                     }
                     _ => respond(request, 404, "text/plain", "There is no such page.\n".to_owned()),
                 }
@@ -90,7 +105,12 @@ impl Server {
 
     fn command(&self, session: &Mutex<&mut Session>, mut request: Request) {
         let mut line = String::new();
-        if !request.as_reader().take(MAX_COMMAND_BYTES + 1).read_to_string(&mut line).is_ok_and(|length| length as u64 <= MAX_COMMAND_BYTES) {
+        if !request
+            .as_reader()
+            .take(MAX_COMMAND_BYTES + 1)
+            .read_to_string(&mut line)
+            .is_ok_and(|length| length as u64 <= MAX_COMMAND_BYTES)
+        {
             return respond(request, 400, "text/plain", "A command is UTF-8 text of at most 64 KiB.\n".to_owned());
         }
         let (mut session, cancel) = (lock(session), Cancel::new());

@@ -14,12 +14,17 @@ impl Session {
         let atom = if holds { fact } else { &fact.args()[0] };
         let (applied, value) = if *atom.op() == Op::Eq { (&atom.args()[0], atom.args().get(1)) } else { (atom, None) };
         let row = applied.args().iter().chain(value).map(ToString::to_string).collect_vec();
-        Some(json!({ "text": self.show(fact), "symbol": applied.head()?.name().replace('#', ":"), "row": row, "holds": holds }))
+        Some(
+            json!({ "text": self.show(fact), "symbol": applied.head()?.name().replace('#', ":"), "row": row, "holds": holds }),
+        )
     }
 
     pub(super) fn view(&self, reply: Outcome<Reply>) -> Value {
         let candidates = self.findings.iter().flat_map(|findings| &findings.candidates);
-        let ctis = self.ctis().iter().map(|cti| json!({ "property": cti.property, "action": cti.action, "headline": cti.headline() }));
+        let ctis = self
+            .ctis()
+            .iter()
+            .map(|cti| json!({ "property": cti.property, "action": cti.action, "headline": cti.headline() }));
         let (message, execution) = match &reply {
             Ok(reply) => (reply.text.clone(), reply.execution.as_ref()),
             Err(error) => (error.to_string(), None),

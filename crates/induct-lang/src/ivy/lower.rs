@@ -115,11 +115,11 @@ fn system<'p>(
     let mut run = Run::new(&mut setting, &system, "init", span);
     conditions.iter().for_each(|condition| run.assume(&condition.formula));
     // The first state is arbitrary, so an unseen initialiser can only disturb what those before it have touched.
-let mut unseen_initialisers = Vec::new();
-for name in program.mixins_of("init").map(|mixin| mixin.mixer.as_str()) {
-    if view.has(name) { run.enter(name)? } else { unseen_initialisers.push((name, program.support(run.touched()))) }
-}
-system.init = run.finish();
+    let mut unseen_initialisers = Vec::new();
+    for name in program.mixins_of("init").map(|mixin| mixin.mixer.as_str()) {
+        if view.has(name) { run.enter(name)? } else { unseen_initialisers.push((name, program.support(run.touched()))) }
+    }
+    system.init = run.finish();
 
     for action in view.entry_points() {
         let mut run = Run::new(&mut setting, &system, action, &program.actions[action].span);

@@ -84,13 +84,14 @@ impl<'r, 's, 'p> Run<'r, 's, 'p> {
     }
 
     /// The program's symbols that have been read or changed so far.
-pub fn touched(&self) -> OrderedSet<Symbol> {
-    let (changed, Setting { view, theory, reads, .. }) = (self.executor.versions().changed_since(&Versions::default()), &*self.setting);
-    let changed = view.program.symbols.values().filter(|symbol| changed.contains(&theory.symbol(symbol)));
-    reads.iter().chain(changed).cloned().collect()
-}
+    pub fn touched(&self) -> OrderedSet<Symbol> {
+        let (changed, Setting { view, theory, reads, .. }) =
+            (self.executor.versions().changed_since(&Versions::default()), &*self.setting);
+        let changed = view.program.symbols.values().filter(|symbol| changed.contains(&theory.symbol(symbol)));
+        reads.iter().chain(changed).cloned().collect()
+    }
 
-pub fn finish(self) -> Action {
+    pub fn finish(self) -> Action {
         self.executor.finish()
     }
 

@@ -83,12 +83,13 @@ impl Sequent {
     }
 
     /// Whether one of its premises says just what `premise` does.
-pub fn has_premise(&self, premise: &Sequent) -> bool {
-    let canonical = |sequent: &Sequent| sequent.as_formula().map(|formula| formula.canonical());
-    canonical(premise).is_some_and(|wanted| self.premises.iter().any(|given| canonical(given).as_ref() == Some(&wanted)))
-}
+    pub fn has_premise(&self, premise: &Sequent) -> bool {
+        let canonical = |sequent: &Sequent| sequent.as_formula().map(|formula| formula.canonical());
+        canonical(premise)
+            .is_some_and(|wanted| self.premises.iter().any(|given| canonical(given).as_ref() == Some(&wanted)))
+    }
 
-pub fn premise_position(&self, label: &str) -> Option<usize> {
+    pub fn premise_position(&self, label: &str) -> Option<usize> {
         self.premises.iter().rposition(|premise| premise.label.as_deref() == Some(label))
     }
 

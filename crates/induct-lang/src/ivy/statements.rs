@@ -129,8 +129,11 @@ impl Typer<'_> {
             .help(format!("for all of it, which is what Ivy does: {name}(X,Y) := value")));
         }
         let is_placeholder = |var: &induct_logic::Var| args.iter().any(|arg| arg.as_var() == Some(var));
-if !args.iter().flat_map(|arg| arg.free_vars()).all(is_placeholder) {
-            return Err(unsupported(&span, "a variable that occurs only inside an argument on the left of an assignment"));
+        if !args.iter().flat_map(|arg| arg.free_vars()).all(is_placeholder) {
+            return Err(unsupported(
+                &span,
+                "a variable that occurs only inside an argument on the left of an assignment",
+            ));
         }
         if self.instances.iter().any(|instance| !target.free_vars().contains(instance)) {
             return Err(Diagnostic::error(&span, "every instance's initialiser would assign this same place"));

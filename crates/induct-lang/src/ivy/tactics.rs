@@ -118,7 +118,8 @@ impl Typer<'_> {
                 }
             }
             TacticKind::Unfold(premise, citations) => {
-let equations: Vec<Definition> = citations.iter().map(|citation| self.unfolding(&goal, &citation.name)).try_collect()?;
+                let equations: Vec<Definition> =
+                    citations.iter().map(|citation| self.unfolding(&goal, &citation.name)).try_collect()?;
                 let target = match premise {
                     Some(label) => {
                         let position = goal.premise_position(&label.text);
@@ -130,13 +131,14 @@ let equations: Vec<Definition> = citations.iter().map(|citation| self.unfolding(
                     None => &mut goal.conclusion,
                 };
                 for (equation, citation) in equations.iter().zip(citations) {
-    // Each occurrence in turn takes the next renaming.
-    let mut renamings = citation.renaming.iter();
-    *target = target.map_apps(&mut |symbol, args| {
-        let renaming = (*symbol == equation.symbol).then(|| renamings.next().map_or(&[][..], Vec::as_slice))?;
-        Some(with_bound_names(&equation.body, renaming).instantiate(&equation.params, args))
-    });
-}
+                    // Each occurrence in turn takes the next renaming.
+                    let mut renamings = citation.renaming.iter();
+                    *target = target.map_apps(&mut |symbol, args| {
+                        let renaming =
+                            (*symbol == equation.symbol).then(|| renamings.next().map_or(&[][..], Vec::as_slice))?;
+                        Some(with_bound_names(&equation.body, renaming).instantiate(&equation.params, args))
+                    });
+                }
             }
             TacticKind::Forget(labels) => {
                 goal.premises.retain(|premise| !labels.iter().any(|label| premise.label.as_ref() == Some(&label.text)))
@@ -157,8 +159,8 @@ let equations: Vec<Definition> = citations.iter().map(|citation| self.unfolding(
     }
 
     /// A definition, or an earlier fact that has the form of one.
-fn unfolding(&mut self, goal: &Sequent, name: &Name) -> Checked<Definition> {
-let fact = self.lookup(goal, name).ok().and_then(|(fact, _)| fact.as_formula());
+    fn unfolding(&mut self, goal: &Sequent, name: &Name) -> Checked<Definition> {
+        let fact = self.lookup(goal, name).ok().and_then(|(fact, _)| fact.as_formula());
         let full = self.full_name(&name.text);
         let definitions = &self.declarer.program.definitions;
         match definitions
@@ -169,8 +171,8 @@ let fact = self.lookup(goal, name).ok().and_then(|(fact, _)| fact.as_formula());
             Some(Meaning::Equation(definition)) => Ok(definition.clone()),
             Some(_) => Err(unsupported(&name.span, "unfolding a recursion or a choice")),
             None => fact.and_then(|fact| Definition::recognise(&fact, |_| true)).ok_or_else(|| {
-    unknown_name("definition", &full, &name.span, definitions.iter().map(|defined| defined.symbol.name()))
-}),
+                unknown_name("definition", &full, &name.span, definitions.iter().map(|defined| defined.symbol.name()))
+            }),
         }
     }
 
@@ -354,7 +356,7 @@ let fact = self.lookup(goal, name).ok().and_then(|(fact, _)| fact.as_formula());
         let mut instance = Instance::of(schema);
         let witnesses = self.bind_matches(goal, &mut instance, citation)?;
         let mut premise = instance.applied(self.declarer);
-premise.premises.retain(|needed| !goal.has_premise(needed));
+        premise.premises.retain(|needed| !goal.has_premise(needed));
         if let Some(formula) = premise.as_formula() {
             premise = Sequent::fact(formula, &premise.span);
         }
@@ -471,7 +473,8 @@ fn with_bound_names(formula: &Term, renaming: &[(Name, Name)]) -> Term {
     let formula = formula.map_args(|part| with_bound_names(part, renaming));
     let (Op::Forall(vars) | Op::Exists(vars), [body]) = (formula.op(), formula.args()) else { return formula };
     let rename = |var: &Var| {
-        let new = renaming.iter().find(|(_, old)| old.text == var.name()).map(|(new, _)| Var::new(&new.text, var.sort()));
+        let new =
+            renaming.iter().find(|(_, old)| old.text == var.name()).map(|(new, _)| Var::new(&new.text, var.sort()));
         new.filter(|new| !body.free_vars().contains(new)).unwrap_or_else(|| var.clone())
     };
     let renamed = vars.iter().map(rename).collect_vec();

@@ -92,7 +92,13 @@ impl Automaton {
 
     /// A move of one process, which adds to shared variables.
     #[track_caller]
-    pub fn rule<'n>(self, from: &str, to: &str, guard: &str, increments: impl IntoIterator<Item = (&'n str, u32)>) -> Self {
+    pub fn rule<'n>(
+        self,
+        from: &str,
+        to: &str,
+        guard: &str,
+        increments: impl IntoIterator<Item = (&'n str, u32)>,
+    ) -> Self {
         let increments = increments.into_iter().collect_vec();
         let updates = increments.iter().map(|(name, added)| format!("{name}' == {name} + {added};")).join(" ");
         let names = increments.iter().map(|(name, _)| *name).chain([from, to]).collect_vec();
