@@ -5,6 +5,7 @@ use std::rc::Rc;
 use induct_logic::{Diagnostic, OrderedMap, OrderedSet, Sort, Span, Symbol, SymbolKind, System, Term, Var};
 use itertools::Itertools;
 
+use super::parser::check_name;
 use crate::cursor::Name;
 use crate::elaborate::{Elaborate, is_numeral, numeral};
 use crate::expr::{Binder, Expr, ExprKind};
@@ -182,6 +183,11 @@ impl Formula<'_, '_> {
         }
         let constant = self.constants.iter().find(|constant| constant.user_name() == name.text);
         let entry = constant.cloned().map(Entry::Symbol).or_else(|| self.globals.entries.get(&name.text).cloned());
+        // mypyvy takes such a name for a variable even so. To read the global instead would weaken a claim in silence.
+        if constant.is_none() && entry.is_some() && args.is_empty() && is_mypyvy_variable(&name.text) {
+            let message = format!("`{}` is declared, but a name in capitals stands for a variable", name.text);
+            return Err(Diagnostic::error(&name.span, message).help("rename one of the two"));
+        }
         match entry {
             Some(Entry::Symbol(symbol)) => {
                 if symbol.is_mutable() {
@@ -228,7 +234,10 @@ impl Formula<'_, '_> {
         let mut params = meaning.params.clone();
         for (param, arg) in meaning.params.iter().zip(args) {
             if meaning.body.free_vars().contains(&primed(param)) {
+                // mypyvy does not hold these reads against `modifies`.
+                let reads = self.reads.clone();
                 let later = self.at_time(1, arg)?;
+                self.reads = reads;
                 self.inference.require(&later, param.sort())?;
                 drafts.push(later);
                 params.push(primed(param));
@@ -252,7 +261,7 @@ impl Elaborate for Formula<'_, '_> {
         if matches!(self.globals.entries.get(&name.text), Some(Entry::Symbol(_))) && !self.globals.marks_old {
             return Err(Diagnostic::error(&name.span, format!("`{}` would hide the symbol of that name", name.text)));
         }
-        Ok(())
+        check_name(name)
     }
 
     fn peculiar(&mut self, expr: &Expr) -> Checked<Draft> {

@@ -5,6 +5,7 @@ use induct_logic::Diagnostic;
 use super::syntax::{Call, Claim, Declaration, DeclarationKind, Definition, Role, Step, Trace};
 use super::theories::Theories;
 use crate::cursor::{Cursor, Name};
+use crate::elaborate::is_numeral;
 use crate::lexer::{Kind, Token};
 use crate::{Checked, Dialect};
 
@@ -37,11 +38,12 @@ fn parse_with(
 }
 
 fn declaration(cursor: &mut Cursor) -> Checked<DeclarationKind> {
+    let start = cursor.span();
     let states = ["zerostate", "onestate", "twostate"].iter().position(|word| cursor.eat(word));
     let roles =
         [("axiom", Role::Axiom), ("init", Role::Init), ("invariant", Role::Invariant), ("safety", Role::Safety)];
     if cursor.eat("theorem") {
-        if cursor.at("unsat") {
+        if cursor.at("unsat") && states.is_none() {
             return trace(cursor, true);
         }
         claim(cursor, Role::Theorem { states: states.unwrap_or(1) as u32 })
@@ -62,12 +64,25 @@ fn declaration(cursor: &mut Cursor) -> Checked<DeclarationKind> {
     } else if cursor.at("sat") || cursor.at("unsat") {
         trace(cursor, false)
     } else if cursor.eat_word("layer") {
-        cursor.word().map(DeclarationKind::Layer)
-    } else if let Some(block) = ["fbii", "automaton"].into_iter().find(|word| cursor.eat_word(word)) {
-        cursor.braced_tokens().map(|_| DeclarationKind::Unread(block))
+        new_name(cursor).map(DeclarationKind::Layer)
+    } else if cursor.eat_word("fbii") {
+        cursor.braced_tokens().map(|_| DeclarationKind::Fbii)
+    } else if cursor.eat_word("automaton") {
+        cursor.braced_tokens()?;
+        Err(Diagnostic::error(&start, "unsupported: phase automata"))
     } else {
         Err(cursor.expected("a declaration"))
     }
+}
+
+/// Refuses a name that would change the meaning of a numeral.
+pub(super) fn check_name(name: &Name) -> Checked<()> {
+    if is_numeral(&name.text) { Err(Diagnostic::error(&name.span, "a name cannot begin with a digit")) } else { Ok(()) }
+}
+
+fn new_name(cursor: &mut Cursor) -> Checked<Name> {
+    let name = cursor.word()?;
+    check_name(&name).map(|()| name)
 }
 
 fn annotations(cursor: &mut Cursor) -> Checked<Vec<String>> {
@@ -80,9 +95,9 @@ fn annotations(cursor: &mut Cursor) -> Checked<Vec<String>> {
 }
 
 fn sort(cursor: &mut Cursor) -> Checked<DeclarationKind> {
-    let name = cursor.word()?;
+    let name = new_name(cursor)?;
     let values = cursor.after("=", |cursor| {
-        let values = cursor.expect("{").and_then(|()| cursor.commas(Cursor::word))?;
+        let values = cursor.expect("{").and_then(|()| cursor.commas(new_name))?;
         cursor.expect("}").map(|()| values)
     })?;
     let finite = annotations(cursor)?.iter().any(|annotation| annotation == "@finite");
@@ -99,7 +114,7 @@ fn symbol(cursor: &mut Cursor) -> Checked<DeclarationKind> {
             "`relation`, `function` or `constant`"
         }));
     }
-    let (name, domain) = (cursor.word()?, cursor.parenthesised(Cursor::word)?);
+    let (name, domain) = (new_name(cursor)?, cursor.parenthesised(Cursor::word)?);
     let sort = if is_relation { None } else { Some(cursor.expect(":").and_then(|()| cursor.word())?) };
     annotations(cursor)?;
     let derived = if keyword == "derived" { Some(cursor.expect(":").and_then(|()| cursor.expr())?) } else { None };
@@ -108,8 +123,8 @@ fn symbol(cursor: &mut Cursor) -> Checked<DeclarationKind> {
 
 fn label(cursor: &mut Cursor) -> Checked<Option<Name>> {
     cursor.after("[", |cursor| {
-        let name =
-            if cursor.at("safety") { Name::new(cursor.advance().text, &cursor.span()) } else { cursor.word()? };
+        let span = cursor.span();
+        let name = if cursor.eat("safety") { Name::new("safety", &span) } else { new_name(cursor)? };
         cursor.expect("]").map(|()| name)
     })
 }
@@ -125,7 +140,7 @@ fn claim(cursor: &mut Cursor, role: Role) -> Checked<DeclarationKind> {
 }
 
 fn definition(cursor: &mut Cursor, states: u32, is_transition: bool) -> Checked<DeclarationKind> {
-    let (name, params) = (cursor.word()?, cursor.parenthesised(Cursor::binder)?);
+    let (name, params) = (new_name(cursor)?, cursor.parenthesised(Cursor::binder)?);
     let modifies = cursor.after("modifies", |cursor| cursor.commas(Cursor::word))?.unwrap_or_default();
     match modifies.first() {
         Some(first) if states < 2 => return Err(Diagnostic::error(&first.span, "only two states can differ")),
@@ -155,7 +170,13 @@ fn trace(cursor: &mut Cursor, is_theorem: bool) -> Checked<DeclarationKind> {
             Step::Fire(calls)
         });
     }
-    Ok(DeclarationKind::Trace(Trace { label, sat, is_theorem, params, steps, uses: uses(cursor)? }))
+    let uses = uses(cursor)?;
+    // A query is answered without the proofs, so it would rest on claims that nothing has checked.
+    if let Some(used) = uses.first().filter(|_| !is_theorem) {
+        let error = Diagnostic::error(&used.span, "a trace query cannot use a claim");
+        return Err(error.help("assert what it should assume, or make it a `theorem unsat trace`"));
+    }
+    Ok(DeclarationKind::Trace(Trace { label, sat, is_theorem, params, steps, uses }))
 }
 
 fn call(cursor: &mut Cursor) -> Checked<Call> {

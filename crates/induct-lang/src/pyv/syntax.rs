@@ -27,8 +27,8 @@ pub(super) enum DeclarationKind {
     Definition(Definition),
     Layer(Name),
     Trace(Trace),
-    /// A block that only another command of mypyvy reads.
-    Unread(&'static str),
+    /// A forward-backward proof, which mypyvy's `verify` does not read either.
+    Fbii,
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -9,6 +9,7 @@ use induct_logic::{
 use itertools::Itertools;
 
 use super::formulas::{Entry, Globals, Meaning, Named, primed};
+use super::parser::check_name;
 use super::syntax::{Call, Claim, Declaration, DeclarationKind, Definition, Role, Step, Trace};
 use crate::cursor::Name;
 use crate::expr::Expr;
@@ -101,7 +102,10 @@ impl<'d> Builder<'d> {
                 self.globals.system.places.insert(name.text.clone(), name.span.clone());
                 (name, Entry::Symbol(symbol))
             }
-            DeclarationKind::Claim(Claim { label: Some(label), role, formula, .. }) => {
+            // In the older dialect a label does not stand for its formula, and may be any name.
+            DeclarationKind::Claim(Claim { label: Some(label), role, formula, .. })
+                if !self.globals.marks_old && label.text != "safety" =>
+            {
                 let named = Named { params: &[], states: states_of(*role), parts: vec![formula], is_symbol: false };
                 (label, Entry::Pending(named))
             }
@@ -111,30 +115,32 @@ impl<'d> Builder<'d> {
             _ => return Ok(()),
         };
         let is_value = enumerated_value(&self.globals.system.sorts, &name.text).is_some();
-        match self.globals.entries.get(&name.text) {
-            // Labels had a namespace of their own in the older dialect.
-            Some(_) if self.globals.marks_old && matches!(declaration.kind, DeclarationKind::Claim(_)) => Ok(()),
-            None if !is_value => {
-                self.globals.entries.insert(name.text.clone(), entry);
-                Ok(())
-            }
-            _ => Err(declared_twice(name)),
+        if is_value || self.globals.entries.contains_key(&name.text) {
+            return Err(declared_twice(name));
         }
+        self.globals.entries.insert(name.text.clone(), entry);
+        Ok(())
     }
 
-    /// The word `safety` stands for all the safety properties.
+    /// The word `safety` stands for all the safety properties, and for an invariant with that label.
     fn declare_safety(&mut self, declarations: &'d [Declaration]) {
         let parts = declarations.iter().filter_map(|declaration| match &declaration.kind {
             DeclarationKind::Claim(Claim { role: Role::Safety, formula, .. }) => Some(formula),
+            DeclarationKind::Claim(Claim { role: Role::Invariant, label: Some(label), formula, .. }) => {
+                (label.text == "safety").then_some(formula)
+            }
             _ => None,
         });
         let named = Named { params: &[], states: 1, parts: parts.collect(), is_symbol: false };
-        self.globals.entries.entry("safety".to_owned()).or_insert(Entry::Pending(named));
+        self.globals.entries.insert("safety".to_owned(), Entry::Pending(named));
     }
 
     fn define(&mut self, declaration: &Declaration) -> Checked<()> {
         match &declaration.kind {
-            DeclarationKind::Definition(definition) => self.globals.resolve(&definition.name).map(drop),
+            DeclarationKind::Definition(definition) => {
+                definition.modifies.iter().try_for_each(|name| self.state_symbol(name).map(drop))?;
+                self.globals.resolve(&definition.name).map(drop)
+            }
             DeclarationKind::Symbol { name, derived: Some(formula), .. } => {
                 let (symbol, formula) = (self.state_symbol(name)?, self.closed(formula, 1)?);
                 self.derived.insert(symbol, Fact { name: name.text.clone(), span: declaration.span.clone(), formula });
@@ -193,9 +199,8 @@ impl<'d> Builder<'d> {
                 }
                 self.globals.system.layers.push(name.text.clone());
             }
-            DeclarationKind::Unread(block) => {
-                let message =
-                    format!("this `{block}` block is not read; the invariants are checked by plain induction");
+            DeclarationKind::Fbii => {
+                let message = "this `fbii` block is not read; the invariants are checked by plain induction";
                 self.warnings.push(Diagnostic::warning(span, message));
             }
             _ => {}
@@ -270,8 +275,12 @@ impl<'d> Builder<'d> {
     }
 
     fn add_trace(&mut self, span: &Span, trace: &Trace) -> Checked<()> {
+        if let Some(twice) = trace.params.iter().duplicates_by(|param| &param.name.text).next() {
+            return Err(declared_twice(&twice.name));
+        }
         let mut constants = Vec::new();
         for param in &trace.params {
+            check_name(&param.name)?;
             let sort = param.sort.as_ref().ok_or_else(|| Diagnostic::error(&param.name.span, "this needs a sort"))?;
             let name = format!("{}#trace", param.name.text);
             constants.push(Symbol::new(name, SymbolKind::Rigid, Vec::new(), self.globals.sort(sort)?));
@@ -290,6 +299,7 @@ impl<'d> Builder<'d> {
                     let meaning = self.globals.meaning(&[], formula, if has_next { 2 } else { 1 }, &constants)?;
                     steps.push(TraceStep::Assert(meaning.body));
                 }
+                Step::Any if !trace.sat => steps.push(self.check_stutter(span).map(|()| TraceStep::Any)?),
                 Step::Any => steps.push(TraceStep::Any),
                 Step::Fire(calls) => {
                     steps.push(TraceStep::Fire(calls.iter().map(|call| self.call(call, &constants)).try_collect()?));
@@ -300,6 +310,18 @@ impl<'d> Builder<'d> {
         let (span, sat, is_theorem, uses) = (span.clone(), trace.sat, trace.is_theorem, texts(&trace.uses));
         self.globals.system.traces.push(TraceQuery { name, span, sat, is_theorem, from_init, steps, uses });
         Ok(())
+    }
+
+    /// When no transition fires, mypyvy lets a derived relation change as far as its formula allows, and we do not.
+    fn check_stutter(&self, span: &Span) -> Checked<()> {
+        let Some(loose) = self.derived.keys().find(|symbol| self.globals.system.definition(symbol).is_none()) else {
+            return Ok(());
+        };
+        let message = format!(
+            "unsupported: `any transition` in an unsat trace, when the formula for `{}` is not a definition",
+            loose.name()
+        );
+        Err(Diagnostic::error(span, message).help("write the formula as `r(X) <-> ...`, or name the transitions"))
     }
 
     fn call(&mut self, Call { name, args }: &Call, constants: &[Symbol]) -> Checked<TraceCall> {

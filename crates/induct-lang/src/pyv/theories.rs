@@ -1,6 +1,7 @@
 //! Theories: lists of declarations with parameters, which `include` copies into a file.
 
 use induct_logic::{Diagnostic, OrderedMap, Source, Span};
+use itertools::Itertools;
 
 use crate::cursor::{Cursor, Name};
 use crate::lexer::{Kind, Token, tokenize};
@@ -25,27 +26,35 @@ impl Theories {
     /// Reads what follows the word `theory`.
     pub fn define(&mut self, cursor: &mut Cursor) -> Checked<()> {
         let (name, params) = (cursor.word()?, cursor.parenthesised(Cursor::word)?);
-        self.known.insert(name.text, Theory { params, body: cursor.braced_tokens()? });
+        let body = cursor.braced_tokens()?;
+        self.add_built_ins()?;
+        // One built-in theory includes another, so to replace one would change the rest.
+        if self.known.contains_key(&name.text) {
+            return Err(Diagnostic::error(&name.span, format!("there is already a theory `{}`", name.text)));
+        }
+        if let Some(twice) = params.iter().duplicates_by(|param| &param.text).next() {
+            return Err(Diagnostic::error(&twice.span, format!("`{}` is bound twice", twice.text)));
+        }
+        self.known.insert(name.text, Theory { params, body });
         Ok(())
     }
 
     fn add_built_ins(&mut self) -> Checked<()> {
+        if std::mem::replace(&mut self.has_built_ins, true) {
+            return Ok(());
+        }
         let tokens =
             tokenize(&Source::new("<theories>", BUILT_IN), Dialect::Mypyvy).map_err(|mut all| all.remove(0))?;
         let mut cursor = Cursor::new(tokens, Dialect::Mypyvy);
-        let own = std::mem::take(&mut self.known);
         while cursor.eat_word("theory") {
             self.define(&mut cursor)?;
         }
-        self.known.extend(own);
         Ok(())
     }
 
     /// The tokens of a theory, all placed at the `include`. A parameter `p` is replaced in `p` and in `p_suffix`.
     pub fn expand(&mut self, name: &Name, args: &[Name], span: &Span) -> Checked<Vec<Token>> {
-        if !std::mem::replace(&mut self.has_built_ins, true) {
-            self.add_built_ins()?;
-        }
+        self.add_built_ins()?;
         let names = self.known.keys().map(String::as_str);
         let theory = self.known.get(&name.text).ok_or_else(|| unknown_name("theory", &name.text, &name.span, names))?;
         if args.len() != theory.params.len() {
