@@ -47,16 +47,14 @@ impl<'a> Abstraction<'a> {
         while let Some((location, before)) = this.classes.get_index(from).cloned() {
             let next = |interval: &usize| (*interval..intervals.bounds.len()).take(2).collect();
             let rules = automaton.rules.iter().positions(|rule| rule.from == location);
-            for (rule, after) in
-                rules.cartesian_product(tuples(before.iter().map(next).collect()).take(MAX_CLASSES + 1).collect_vec())
-            {
+            for (rule, after) in rules.cartesian_product(tuples(before.iter().map(next).collect()).collect_vec()) {
                 let guard = this.guard(rule, [&before, &after], &shared, arithmetic);
                 if arithmetic.solve(&guard, &[])?.is_some() {
                     let to = this.classes.insert_full((automaton.rules[rule].to, after)).0;
                     this.transfers.push(Transfer { rule, from, to });
                 }
             }
-            if this.classes.len() > MAX_CLASSES || 1 << before.len().min(20) > MAX_CLASSES {
+            if this.classes.len() > MAX_CLASSES {
                 return Err(format!("the abstraction has more than {MAX_CLASSES} kinds of process"));
             }
             from += 1;
@@ -116,12 +114,13 @@ impl<'a> Abstraction<'a> {
     /// Fresh counters, with the invariants that hold of every automaton: the counters are the initial ones plus what
     /// each transfer has added, so that messages sent are processes that have sent; and a transfer that has happened was
     /// enabled when the shared variables were no higher.
-    pub fn reachable(&self, arithmetic: &mut Arithmetic) -> Counters {
+    pub fn reachable(&self, arithmetic: &mut Arithmetic) -> Decided<Counters> {
         let start = self.initial(arithmetic);
         let mut terms = [start.classes, start.shared].map(|all| all.into_iter().map(|it| vec![(1, it)]).collect_vec());
         let now =
             Counters { classes: arithmetic.naturals(terms[0].len()), shared: arithmetic.naturals(terms[1].len()) };
         for transfer in self.transfers.iter().filter(|it| it.from != it.to || self.automaton.rules[it.rule].sends()) {
+            arithmetic.in_time()?;
             let (count, then) = (arithmetic.naturals(1).remove(0), arithmetic.naturals(now.shared.len()));
             let increments = &self.automaton.rules[transfer.rule].increments;
             terms[0][transfer.from].push((-1, count.clone()));
@@ -137,7 +136,7 @@ impl<'a> Abstraction<'a> {
         }
         let equations = now.classes.iter().chain(&now.shared).zip(terms.concat());
         equations.for_each(|(name, terms)| arithmetic.solver.assert(&name.equals(&sum(terms))));
-        now
+        Ok(now)
     }
 
     /// Something that can be made true whenever a formula about one configuration is.
@@ -177,6 +176,7 @@ impl<'a> Abstraction<'a> {
             let (holds, denial) = (self.may_hold(&candidate.formula, now, arithmetic), candidate.formula.negated());
             let mut failures = vec![self.may_hold(&denial, &self.initial(arithmetic), arithmetic)];
             for transfer in &self.transfers {
+                arithmetic.in_time()?;
                 let fires = [is_positive(&now.classes[transfer.from]), self.enabled(transfer, &now.shared, arithmetic)];
                 let breaks = self.may_hold(&denial, &self.after(transfer, now), arithmetic);
                 failures.push(Term::and(fires.into_iter().chain([holds.clone(), breaks])));

@@ -14,6 +14,8 @@ use crate::{Automaton, Rule};
 
 const MAX_FIRINGS: Value = 50_000;
 const MAX_COUNTS: usize = 50_000;
+/// Ordering the rules holds each against each variable in a guard.
+const MAX_COMPARISONS: usize = 100_000_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Trend {
@@ -95,6 +97,11 @@ impl<'a> Schedule<'a> {
         if !automaton.receives.is_empty() || violation.subformulas().iter().any(is_beyond) || may_not_rest || is_mixed {
             return None;
         }
+        if pending.len() * atoms.iter().flatten().map(|atom| 1 + atom.coefficients.len()).sum::<usize>()
+            > MAX_COMPARISONS
+        {
+            return None;
+        }
         // A guard is best placed after all that makes it true, and before all that makes it false.
         let wants = |first: usize, second: usize| {
             let helps = atoms[second].iter().any(|atom| trend(atom) == Trend::Rising && affects(&rules[first], atom));
@@ -129,7 +136,13 @@ impl<'a> Schedule<'a> {
         let changes: usize = misplaced.map(|atom| if trend(atom) == Trend::Rising { 1 } else { 2 }).sum();
         let sweeps = 1 + changes + cuts(violation);
         log::debug!("{sweeps} sweeps of {} rules", order.len());
-        (sweeps * order.len() <= MAX_COUNTS).then_some(Self { automaton, violation, order, sweeps, is_strict: false })
+        (sweeps * order.len().max(automaton.locations.len() + automaton.shared.len()) <= MAX_COUNTS).then_some(Self {
+            automaton,
+            violation,
+            order,
+            sweeps,
+            is_strict: false,
+        })
     }
 
     /// A schedule whose solutions are likelier to be violating runs. Its extra sweeps let some processes lag behind.
@@ -143,7 +156,7 @@ impl<'a> Schedule<'a> {
 
     /// Asserts what is true of every violating run. What must hold always is demanded in full only between the sweeps,
     /// so a solution need not be such a run.
-    pub fn assert(&self, arithmetic: &mut Arithmetic) -> Sweeps {
+    pub fn assert(&self, arithmetic: &mut Arithmetic) -> Decided<Sweeps> {
         let mut sweeps = Sweeps {
             frames: vec![arithmetic.start.clone()],
             counts: Vec::new(),
@@ -154,6 +167,7 @@ impl<'a> Schedule<'a> {
             let mut terms =
                 [&here.shared, &here.locations].map(|all| all.iter().map(|it| vec![(1, it.clone())]).collect_vec());
             for (rule, count) in self.rules().zip(&counts) {
+                arithmetic.in_time()?;
                 let mut before_last = here.clone();
                 for (index, added) in rule.increments.iter().enumerate().filter(|(_, added)| **added > 0) {
                     terms[0][index].push((*added, count.clone()));
@@ -188,7 +202,7 @@ impl<'a> Schedule<'a> {
             sweeps.frames.push(here);
             sweeps.counts.push(counts);
         }
-        let violated = self.truths(self.violation, &sweeps, arithmetic).swap_remove(0);
+        let violated = self.truths(self.violation, &sweeps, arithmetic)?.swap_remove(0);
         arithmetic.solver.assert(&violated);
         if self.violation.needs_lasso() {
             let end = &sweeps.frames[self.sweeps];
@@ -197,23 +211,25 @@ impl<'a> Schedule<'a> {
                 idle.map(|rule| Term::and([is_positive(&end.locations[rule.from]), end.formula(&rule.guard)])),
             ));
         }
-        sweeps
+        Ok(sweeps)
     }
 
     /// For each frame, something that is true if the formula is there.
-    fn truths(&self, formula: &Formula, sweeps: &Sweeps, arithmetic: &mut Arithmetic) -> Vec<Term> {
+    fn truths(&self, formula: &Formula, sweeps: &Sweeps, arithmetic: &mut Arithmetic) -> Decided<Vec<Term>> {
         if !formula.is_temporal() {
-            return sweeps.frames.iter().map(|frame| frame.formula(formula)).collect();
+            return sweeps.frames.iter().map(|frame| arithmetic.in_time().map(|()| frame.formula(formula))).collect();
         }
-        let mut parts = formula.parts().into_iter().map(|part| self.truths(part, sweeps, arithmetic)).collect_vec();
+        let mut parts: Vec<_> =
+            formula.parts().into_iter().map(|part| self.truths(part, sweeps, arithmetic)).try_collect()?;
         if let Formula::And(_) | Formula::Or(_) = formula {
             let joined = |at: usize| {
                 Term::junction(matches!(formula, Formula::And(_)), parts.iter().map(|part| part[at].clone()))
             };
-            return (0..=self.sweeps).map(joined).collect();
+            return Ok((0..=self.sweeps).map(joined).collect());
         }
         let mut truths = parts.swap_remove(0);
         for at in (0..self.sweeps).rev() {
+            arithmetic.in_time()?;
             let (now, later) = (truths[at].clone(), truths[at + 1].clone());
             truths[at] = arithmetic.switch(&match formula {
                 _ if at_rest(formula).is_some() => later,
@@ -221,7 +237,7 @@ impl<'a> Schedule<'a> {
                 _ => Term::or([now, later]),
             });
         }
-        truths
+        Ok(truths)
     }
 
     /// What follows if `body` holds all through a sweep: it can hold with a process at either end of each rule that fires.

@@ -55,6 +55,13 @@ pub struct Claim {
     pub(crate) formula: Formula,
 }
 
+impl Claim {
+    /// Whether it promises that something comes to pass.
+    pub(crate) fn is_liveness(&self) -> bool {
+        self.formula.subformulas().into_iter().any(|it| matches!(it, Formula::Until(..)))
+    }
+}
+
 impl Rule {
     pub(crate) fn sends(&self) -> bool {
         self.increments.iter().any(|increment| *increment > 0)
@@ -62,11 +69,17 @@ impl Rule {
 }
 
 impl Automaton {
-    /// What a run must satisfy to break a specification. Fairness concerns only those that no finite run can break.
-    pub(crate) fn violation(&self, specification: &Claim) -> Formula {
+    /// The ways to break a specification: by a finite run, fair or not, and by a fair infinite one. They are kept apart
+    /// so that joining liveness to a safety property does not excuse the runs that end in a deadlock.
+    pub(crate) fn violations(&self, specification: &Claim) -> Vec<Formula> {
         let negation = specification.formula.negated();
-        let fairness = self.fairness.iter().filter(|_| negation.needs_lasso()).cloned();
-        Formula::And(fairness.chain([negation.clone()]).collect())
+        negation.finite_part().into_iter().chain(specification.is_liveness().then(|| self.fair_run(negation))).collect()
+    }
+
+    /// That a run is infinite and fair, and satisfies `formula`.
+    pub(crate) fn fair_run(&self, formula: Formula) -> Formula {
+        let endless = (!formula.needs_lasso()).then(|| Formula::Release(None, Formula::constant(true).into()));
+        Formula::And(self.fairness.iter().cloned().chain([formula]).chain(endless).collect())
     }
 
     /// A text that differs between automata that differ in meaning.

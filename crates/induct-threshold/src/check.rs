@@ -4,24 +4,24 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
 
-use induct_core::{Answer, Options, Stop};
-use induct_logic::{Diagnostic, Term};
+use induct_core::{Answer, Counterexample, Options, Stop};
+use induct_logic::Value;
 use itertools::Itertools;
 
-use crate::Automaton;
 use crate::abstraction::Abstraction;
 use crate::accelerate::Schedule;
 use crate::concretise::{Concretiser, Progress};
 use crate::encode::{Arithmetic, Decided};
-use crate::formula::{Formula, Var};
+use crate::formula::Formula;
 use crate::intervals::Intervals;
 use crate::refine::Refinement;
 use crate::tableau::Tableau;
+use crate::{Automaton, Claim};
 
 /// So many tuples of parameters are tried before the abstraction is made finer, and so many after.
 const TUPLES: [usize; 2] = [40, 400];
 
-/// Answers the specifications at the given positions. With [`Options::plain`], only interval abstraction proves.
+/// Answers the specifications at the given positions. With [`Options::plain`], acceleration is left out.
 pub fn check(automaton: &Arc<Automaton>, chosen: &[usize], options: &Options, stop: &Stop) -> Vec<Answer> {
     let mut answers = vec![None; chosen.len()];
     // A first short pass keeps a hard specification from taking the time of the easy ones behind it.
@@ -36,8 +36,9 @@ pub fn check(automaton: &Arc<Automaton>, chosen: &[usize], options: &Options, st
                 while let Some(&(at, specification)) = open.get(next.fetch_add(1, Ordering::Relaxed)) {
                     let (claim, turn) = (&automaton.specifications[specification], limit.within(time));
                     options.report(at, Some(total), &claim.name);
-                    match decide(&automaton, &automaton.violation(claim), &options, &turn) {
-                        Err(_) if turn.is_due() => {}
+                    match judge(&automaton, claim, &options, &turn) {
+                        // One method may have used up its share of the turn, though the turn is not over.
+                        Err(reason) if turn.is_due() || reason == turn.reason() => {}
                         answer => drop(sender.send((at, answer.unwrap_or_else(Answer::Unknown)))),
                     }
                 }
@@ -51,10 +52,34 @@ pub fn check(automaton: &Arc<Automaton>, chosen: &[usize], options: &Options, st
     answers.into_iter().map(|answer| answer.unwrap_or_else(|| Answer::Unknown(stop.reason()))).collect()
 }
 
-fn decide(automaton: &Automaton, violation: &Formula, options: &Options, stop: &Stop) -> Decided<Answer> {
-    let (tableau, schedule) = (Tableau::of(violation), Schedule::of(automaton, violation).filter(|_| !options.plain));
+fn judge(automaton: &Automaton, claim: &Claim, options: &Options, stop: &Stop) -> Decided<Answer> {
+    let violations = automaton.violations(claim);
+    let results = violations.iter().enumerate().map(|(done, violation)| {
+        decide(automaton, violation, options, &stop.within(stop.remaining() / (violations.len() - done) as u32))
+    });
+    let (decided, open): (Vec<_>, Vec<_>) = results.partition_result();
+    let found = decided.into_iter().flatten().collect_vec();
+    let is_least = open.is_empty() && found.iter().all(|(_, run)| run.minimal);
+    match found.into_iter().min_by(|one, other| one.0.cmp(&other.0)) {
+        Some((_, mut run)) => {
+            run.minimal = is_least;
+            Ok(Answer::Invalid(run))
+        }
+        None => open.into_iter().next().map_or(Ok(Answer::Valid), Err),
+    }
+}
+
+/// Parameters and a run that satisfy `violation`, or none if no run does.
+fn decide(
+    automaton: &Automaton,
+    violation: &Formula,
+    options: &Options,
+    stop: &Stop,
+) -> Decided<Option<(Vec<Value>, Box<Counterexample>)>> {
+    let (tableau, schedule) =
+        (Tableau::of(violation, stop), Schedule::of(automaton, violation).filter(|_| !options.plain));
     let arithmetic = || Arithmetic::new(automaton, options.seed, stop);
-    let mut concretiser = Concretiser::new(automaton, (violation, tableau.as_ref()), schedule.as_ref(), arithmetic());
+    let mut concretiser = Concretiser::new(automaton, (violation, tableau.as_ref()), schedule.as_ref(), arithmetic())?;
     let mut reason =
         "the abstraction has a violation, but no run for small parameters confirms it; try an invariant".to_owned();
     let stages = [(None, if schedule.is_some() { 5 } else { 0 }), (Some(false), TUPLES[0]), (Some(true), TUPLES[1])];
@@ -64,21 +89,22 @@ fn decide(automaton: &Automaton, violation: &Formula, options: &Options, stop: &
             let tableau =
                 tableau.as_ref().ok_or_else(|| "the specification has too many temporal operators".to_owned());
             match tableau.and_then(|tableau| by_intervals(automaton, (violation, tableau), is_fine, brief)) {
-                Ok(true) => return Ok(Answer::Valid),
+                Ok(true) => return Ok(None),
                 Ok(false) => {}
                 Err(why) => reason = why,
             }
         }
         match concretiser.advance(tuples)? {
-            Progress::Violated(run) => return Ok(Answer::Invalid(run)),
-            Progress::Holds => return Ok(Answer::Valid),
+            Progress::Violated(parameters, run) => return Ok(Some((parameters, run))),
+            Progress::Holds => return Ok(None),
             Progress::Open => {}
         }
     }
     Err(reason)
 }
 
-fn by_intervals(
+/// Whether interval abstraction shows that no run satisfies the violation.
+pub(crate) fn by_intervals(
     automaton: &Automaton,
     (violation, tableau): (&Formula, &Tableau),
     is_fine: bool,
@@ -88,7 +114,7 @@ fn by_intervals(
         arithmetic.solver.push();
         arithmetic.solver.assert(&case.condition);
         let abstraction = Abstraction::new(automaton, &case, &mut arithmetic)?;
-        let now = abstraction.reachable(&mut arithmetic);
+        let now = abstraction.reachable(&mut arithmetic)?;
         abstraction.assume_invariants(&now, &mut arithmetic)?;
         if !Refinement::new(&abstraction, tableau, &mut arithmetic, &now, is_fine).proves()? {
             return Ok(false);
@@ -96,43 +122,4 @@ fn by_intervals(
         arithmetic.solver.pop();
     }
     Ok(true)
-}
-
-/// Warnings about what makes a proof empty, and about invariant candidates that cannot be proved.
-pub fn audit(automaton: &Automaton, stop: &Stop) -> Vec<Diagnostic> {
-    let warning = |message: String| Diagnostic::unplaced(message).into_warning();
-    let mut arithmetic = Arithmetic::new(automaton, 0, stop);
-    if arithmetic.solve(&Term::bool(true), &[]) == Ok(None) {
-        return vec![warning(
-            "the assumptions and the initial condition are unsatisfiable, so every proof here is vacuous".to_owned(),
-        )];
-    }
-    let shared = automaton.shared.iter().enumerate().map(|(index, name)| (Var::Shared(index), name));
-    let locations = automaton.locations.iter().enumerate().map(|(index, name)| (Var::Location(index), name));
-    let is_free =
-        |var: &Var| !automaton.inits.iter().flat_map(Formula::atoms).any(|atom| atom.coefficients.contains_key(var));
-    let free = shared.chain(locations).filter(|(var, _)| is_free(var));
-    let mut warnings = free
-        .map(|(_, name)| warning(format!("`{name}` is not initialised, so it may start at any value")))
-        .collect_vec();
-    let mut unproved = || -> Decided<Vec<usize>> {
-        let mut failed = Vec::new();
-        for case in Intervals::cases(automaton, &Formula::constant(true), &mut arithmetic)? {
-            arithmetic.solver.push();
-            arithmetic.solver.assert(&case.condition);
-            let abstraction = Abstraction::new(automaton, &case, &mut arithmetic)?;
-            failed.extend(abstraction.assume_invariants(&abstraction.reachable(&mut arithmetic), &mut arithmetic)?);
-            arithmetic.solver.pop();
-        }
-        Ok(failed)
-    };
-    let failed = if automaton.invariants.is_empty() { Vec::new() } else { unproved().unwrap_or_default() };
-    for candidate in failed.into_iter().sorted().dedup().map(|index| &automaton.invariants[index]) {
-        let message = format!(
-            "the candidate `{}` is not inductive for all parameters, so it is used only where it is",
-            candidate.name
-        );
-        warnings.push(Diagnostic::warning(&candidate.span, message));
-    }
-    warnings
 }

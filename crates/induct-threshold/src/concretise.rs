@@ -31,7 +31,8 @@ pub(crate) struct Concretiser<'a> {
 }
 
 pub(crate) enum Progress {
-    Violated(Box<Counterexample>),
+    /// With these parameters, by this run.
+    Violated(Vec<Value>, Box<Counterexample>),
     /// No parameters are left that could have a violation.
     Holds,
     Open,
@@ -43,9 +44,9 @@ impl<'a> Concretiser<'a> {
         (violation, tableau): (&'a Formula, Option<&'a Tableau<'a>>),
         schedule: Option<&'a Schedule<'a>>,
         mut arithmetic: Arithmetic,
-    ) -> Self {
-        let accelerated = schedule.map(|schedule| (schedule, schedule.assert(&mut arithmetic)));
-        Self { automaton, violation, tableau, arithmetic, accelerated, tried: Vec::new(), is_exhaustive: true }
+    ) -> Decided<Self> {
+        let accelerated = schedule.zip(schedule.map(|schedule| schedule.assert(&mut arithmetic)).transpose()?);
+        Ok(Self { automaton, violation, tableau, arithmetic, accelerated, tried: Vec::new(), is_exhaustive: true })
     }
 
     /// Tries up to so many more tuples of parameters.
@@ -58,7 +59,7 @@ impl<'a> Concretiser<'a> {
             let chosen = equal(&names, &parameters);
             let simulator = Simulator { automaton: self.automaton, parameters: parameters.clone() };
             if let Some(counterexample) = self.try_instance(&simulator, &chosen)? {
-                return Ok(Progress::Violated(Box::new(counterexample)));
+                return Ok(Progress::Violated(parameters, Box::new(counterexample)));
             }
             self.arithmetic.solver.assert(&chosen.negated());
             if self.tried.iter().filter(|other| other.first() == parameters.first()).count() >= MAX_WITH_SAME_FIRST {
@@ -82,7 +83,8 @@ impl<'a> Concretiser<'a> {
             let mut arithmetic = Arithmetic::new(self.automaton, 0, &self.arithmetic.stop.within(TIME_PER_INSTANCE));
             arithmetic.solver.assert(&equal(&arithmetic.start.parameters, &simulator.parameters));
             let sweeps = strict.assert(&mut arithmetic);
-            let run = strict.run(&sweeps, &Term::bool(true), &mut arithmetic, simulator).ok().flatten();
+            let run =
+                sweeps.and_then(|it| strict.run(&it, &Term::bool(true), &mut arithmetic, simulator)).ok().flatten();
             if let Some(counterexample) = run.and_then(|run| simulator.replay(&run, violation, is_least)) {
                 return Ok(Some(counterexample));
             }

@@ -8,6 +8,9 @@ use itertools::Itertools;
 use crate::Automaton;
 use crate::formula::{Formula, Linear, Var};
 
+/// The largest value that is taken from the solver. The simulator's sums of such values fit in a [`Value`].
+const MAX_VALUE: Value = Value::pow(10, 24);
+
 /// A result, or why there is none.
 pub(crate) type Decided<T> = Result<T, String>;
 
@@ -124,18 +127,22 @@ impl Arithmetic {
         }
     }
 
+    fn read(&mut self, terms: &[Term]) -> Decided<Vec<Value>> {
+        let mut model = self.solver.model().ok_or("Z3's model could not be read")?;
+        let value = |term: &Term| model.value(term).filter(|value| (-MAX_VALUE..=MAX_VALUE).contains(value));
+        terms.iter().map(value).collect::<Option<_>>().ok_or_else(|| "the numbers are too large to simulate".to_owned())
+    }
+
+    /// Fails once the time is up. Work that never asks the solver would not notice otherwise.
+    pub fn in_time(&self) -> Decided<()> {
+        if self.stop.is_due() { Err(self.stop.reason()) } else { Ok(()) }
+    }
+
     /// The values of `terms` in some solution with `extra`, if there is one.
     pub fn solve(&mut self, extra: &Term, terms: &[Term]) -> Decided<Option<Vec<Value>>> {
         self.solver.push();
         self.solver.assert(extra);
-        let values = self.is_possible(&[]).and_then(|is_possible| {
-            let read = |solver: &mut Solver| {
-                solver.model().and_then(|mut model| terms.iter().map(|term| model.value(term)).collect())
-            };
-            is_possible
-                .then(|| read(&mut self.solver).ok_or_else(|| "Z3's model could not be read".to_owned()))
-                .transpose()
-        });
+        let values = self.is_possible(&[]).and_then(|is_possible| is_possible.then(|| self.read(terms)).transpose());
         self.solver.pop();
         values
     }

@@ -1,9 +1,10 @@
 //! Every run for fixed parameters.
 
 use induct_core::Stop;
+use induct_logic::Value;
 
-use crate::lasso::{self, Runs, Unfinished};
-use crate::simulate::{Configuration, Move, Run, Simulator};
+use crate::lasso::{self, Flow, Runs, Unfinished};
+use crate::simulate::{Configuration, Move, Process, Run, Simulator};
 use crate::tableau::{Branch, Tableau};
 
 struct Concrete<'a>(&'a Simulator<'a>, &'a Tableau<'a>);
@@ -12,16 +13,21 @@ impl Runs for Concrete<'_> {
     type State = Configuration;
     type Move = Move;
 
-    fn successors(&mut self, state: &Configuration) -> Vec<(Move, Configuration)> {
-        self.0.successors(state)
+    fn successors(&mut self, state: &Configuration) -> Option<Vec<(Move, Configuration)>> {
+        Some(self.0.successors(state))
+    }
+
+    fn state_bytes(&self) -> usize {
+        let automaton = self.0.automaton;
+        automaton.shared.len() * size_of::<Value>() + automaton.locations.len() * size_of::<(Process, Value)>()
     }
 
     fn allows(&self, state: &Configuration, branch: &Branch, taken: Option<(&Move, &Configuration)>) -> bool {
         taken.is_some() || branch.now.iter().all(|formula| self.0.holds(self.1.formulas[*formula], state))
     }
 
-    fn may_repeat(&self, _: &Move) -> bool {
-        true
+    fn flow(&self, _: &Move) -> Option<Flow> {
+        None
     }
 }
 

@@ -41,8 +41,9 @@ impl Linear {
         self
     }
 
+    /// The limits on names, on written numbers and on the solver's values keep this from overflowing.
     pub fn value(&self, of: &impl Fn(Var) -> Value) -> Value {
-        self.coefficients.iter().fold(self.constant, |sum, (var, it)| sum.saturating_add(it.saturating_mul(of(*var))))
+        self.coefficients.iter().fold(self.constant, |sum, (var, factor)| sum + factor * of(*var))
     }
 
     /// The variables other than parameters, with their coefficients.
@@ -116,8 +117,27 @@ impl Formula {
         matches!(self, Formula::Until(..) | Formula::Release(..)) || self.parts().into_iter().any(Formula::is_temporal)
     }
 
-    /// Whether only an infinite run can show that it holds.
+    /// Whether it is judged on infinite runs, as it must be if it says that something holds for ever.
     pub fn needs_lasso(&self) -> bool {
-        self.subformulas().into_iter().any(|it| matches!(it, Formula::Release(..)))
+        self.subformulas().into_iter().any(|it| matches!(it, Formula::Release(None, _)))
+    }
+
+    /// The formula without the alternatives that only an infinite run can show. None if there are no others.
+    pub fn finite_part(&self) -> Option<Self> {
+        let boxed = |inner: &Formula| inner.finite_part().map(Box::new);
+        Some(match self {
+            Formula::And(parts) => Formula::And(parts.iter().map(Formula::finite_part).collect::<Option<_>>()?),
+            Formula::Or(parts) if !parts.is_empty() => {
+                let left: Vec<_> = parts.iter().filter_map(Formula::finite_part).collect();
+                (!left.is_empty()).then_some(Formula::Or(left))?
+            }
+            Formula::Until(None, second) => Formula::Until(None, boxed(second)?),
+            Formula::Until(Some(first), second) => match boxed(first) {
+                Some(first) => Formula::Until(Some(first), boxed(second)?),
+                None => second.finite_part()?,
+            },
+            Formula::Release(first, second) => Formula::Release(Some(boxed(first.as_deref()?)?), boxed(second)?),
+            _ => self.clone(),
+        })
     }
 }

@@ -8,6 +8,8 @@ use crate::encode::{Arithmetic, Decided, number, sum};
 use crate::formula::{Formula, Linear, Var};
 
 const MAX_CASES: usize = 200;
+/// An abstract state has one byte for each counter's interval.
+const MAX_THRESHOLDS: usize = u8::MAX as usize;
 
 /// One order of the thresholds, which cuts the naturals into intervals. None of them is empty.
 pub(crate) struct Intervals {
@@ -33,6 +35,9 @@ impl Intervals {
             .filter(|(_, least)| !least.coefficients.is_empty() || least.constant > 1);
         let mut thresholds = vec![number(0), number(1)];
         for (factor, least) in found.unique().collect_vec() {
+            if thresholds.len() >= MAX_THRESHOLDS {
+                return Err(format!("the abstraction has more than {MAX_THRESHOLDS} thresholds"));
+            }
             // The least natural whose multiple reaches the bound.
             let (name, bound) = (arithmetic.naturals(1).remove(0), arithmetic.start.linear(&least));
             let is_least =

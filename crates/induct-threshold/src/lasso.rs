@@ -1,29 +1,38 @@
 //! Searches a finite system for a run that a tableau accepts.
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::hash::Hash;
 
 use induct_core::Stop;
 use induct_logic::OrderedSet;
+use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
+use petgraph::graphmap::DiGraphMap;
 use petgraph::visit::{EdgeFiltered, EdgeRef};
 use rustc_hash::FxHashMap;
 
 use crate::tableau::{Branch, Tableau};
 
 const MAX_EDGES: usize = 2_000_000;
+const MAX_BYTES: usize = 500 << 20;
+
+pub(crate) type Flow = (usize, usize);
 
 pub(crate) trait Runs {
     type State: Clone + Eq + Hash;
     type Move: Clone;
 
-    fn successors(&mut self, state: &Self::State) -> Vec<(Self::Move, Self::State)>;
+    /// None if they are too many.
+    fn successors(&mut self, state: &Self::State) -> Option<Vec<(Self::Move, Self::State)>>;
+
+    /// About how much memory a state takes.
+    fn state_bytes(&self) -> usize;
 
     /// Whether the formulas of `branch` may hold in `state`, and `taken` be the next move then.
     fn allows(&self, state: &Self::State, branch: &Branch, taken: Option<(&Self::Move, &Self::State)>) -> bool;
 
-    /// Whether a run may make this move infinitely often.
-    fn may_repeat(&self, taken: &Self::Move) -> bool;
+    /// The counters from and to which a move takes a process, if the states are too coarse to show that it does.
+    fn flow(&self, taken: &Self::Move) -> Option<Flow>;
 }
 
 pub(crate) struct Position<'t, R: Runs> {
@@ -64,12 +73,19 @@ impl<'t, R: Runs> Product<'t, R> {
         (edge.source(), edge.target())
     }
 
-    fn stem(&self, node: NodeIndex) -> Vec<EdgeIndex> {
-        let mut edges: Vec<_> =
-            std::iter::successors(self.parents[node.index()], |edge| self.parents[self.ends(*edge).0.index()])
-                .collect();
+    /// The path that ends with `last`, given the edge by which each node was reached.
+    fn leading_to(
+        &self,
+        last: Option<EdgeIndex>,
+        reached_by: impl Fn(NodeIndex) -> Option<EdgeIndex>,
+    ) -> Vec<EdgeIndex> {
+        let mut edges: Vec<_> = std::iter::successors(last, |edge| reached_by(self.ends(*edge).0)).collect();
         edges.reverse();
         edges
+    }
+
+    fn stem(&self, node: NodeIndex) -> Vec<EdgeIndex> {
+        self.leading_to(self.parents[node.index()], |node| self.parents[node.index()])
     }
 
     fn positions(&self, edges: &[EdgeIndex]) -> Vec<Position<'t, R>> {
@@ -88,28 +104,42 @@ impl<'t, R: Runs> Product<'t, R> {
         edges: &BTreeSet<EdgeIndex>,
         wanted: impl Fn(EdgeIndex) -> bool,
     ) -> Option<Vec<EdgeIndex>> {
-        let (mut queue, mut seen) = (VecDeque::from([(from, Vec::new())]), BTreeSet::from([from]));
-        while let Some((node, path)) = queue.pop_front() {
+        let (mut queue, mut reached_by) = (VecDeque::from([from]), BTreeMap::from([(from, None)]));
+        while let Some(node) = queue.pop_front() {
             for edge in self.graph.edges(node).filter(|edge| edges.contains(&edge.id())) {
-                let longer = [&path[..], &[edge.id()]].concat();
                 if wanted(edge.id()) {
-                    return Some(longer);
+                    return Some(self.leading_to(Some(edge.id()), |node| reached_by[&node]));
                 }
-                queue.extend(seen.insert(edge.target()).then_some((edge.target(), longer)));
+                reached_by.entry(edge.target()).or_insert_with(|| {
+                    queue.push_back(edge.target());
+                    Some(edge.id())
+                });
             }
         }
         None
     }
 
-    /// A cycle through `entry` within `edges` on which no eventuality is always put off.
-    fn fair_cycle(&self, entry: NodeIndex, edges: &BTreeSet<EdgeIndex>) -> Option<Vec<EdgeIndex>> {
+    fn flow(&self, runs: &R, edge: EdgeIndex) -> Option<Flow> {
+        runs.flow(&self.graph[edge].0)
+    }
+
+    /// A cycle through `entry` within `edges` on which no eventuality is always put off. It has each of their flows, so
+    /// that refinement sees those that bring the processes back.
+    fn fair_cycle(&self, runs: &R, entry: NodeIndex, edges: &BTreeSet<EdgeIndex>) -> Option<Vec<EdgeIndex>> {
         let postponed = |edge: EdgeIndex| &self.graph[edge].1.postponed;
         let (mut cycle, mut here) = (Vec::<EdgeIndex>::new(), entry);
-        for owed in edges.iter().flat_map(|edge| postponed(*edge)).collect::<BTreeSet<_>>() {
-            if cycle.iter().all(|edge| postponed(*edge).contains(owed)) {
-                cycle.extend(self.path(here, edges, |edge| !postponed(edge).contains(owed))?);
+        let mut pass_through = |wanted: &dyn Fn(EdgeIndex) -> bool| {
+            if !cycle.iter().any(|edge| wanted(*edge)) {
+                cycle.extend(self.path(here, edges, wanted)?);
                 here = self.ends(*cycle.last()?).1;
             }
+            Some(())
+        };
+        for owed in edges.iter().flat_map(|edge| postponed(*edge)).collect::<BTreeSet<_>>() {
+            pass_through(&|edge| !postponed(edge).contains(owed))?;
+        }
+        for flow in edges.iter().filter_map(|edge| self.flow(runs, *edge)).collect::<BTreeSet<_>>() {
+            pass_through(&|edge| self.flow(runs, edge) == Some(flow))?;
         }
         if cycle.is_empty() || here != entry {
             cycle.extend(self.path(here, edges, |edge| self.ends(edge).1 == entry)?);
@@ -117,19 +147,45 @@ impl<'t, R: Runs> Product<'t, R> {
         Some(cycle)
     }
 
+    /// Those of `edges` that take a process to where the others cannot bring it back from. There are finitely many
+    /// processes, so a run that stays within `edges` does not take these for ever.
+    fn draining(&self, runs: &R, edges: &[EdgeIndex]) -> Vec<EdgeIndex> {
+        let flows: DiGraphMap<usize, ()> = edges.iter().filter_map(|edge| self.flow(runs, *edge)).collect();
+        let circles = kosaraju_scc(&flows).into_iter().enumerate();
+        let circle: FxHashMap<_, _> =
+            circles.flat_map(|(circle, counters)| counters.into_iter().map(move |it| (it, circle))).collect();
+        let drains = |edge: &EdgeIndex| self.flow(runs, *edge).is_some_and(|(from, to)| circle[&from] != circle[&to]);
+        edges.iter().copied().filter(drains).collect()
+    }
+
     fn lasso(&self, runs: &R) -> Option<Lasso<'t, R>> {
-        let repeating = EdgeFiltered::from_fn(&self.graph, |edge| runs.may_repeat(&edge.weight().0));
-        let mut components = petgraph::algo::kosaraju_scc(&repeating);
-        components.iter_mut().for_each(|component| component.sort_unstable());
-        components.sort_unstable();
-        components.into_iter().find_map(|nodes| {
-            let inner = nodes.iter().flat_map(|node| self.graph.edges(*node));
-            let inner =
-                inner.filter(|edge| runs.may_repeat(&edge.weight().0) && nodes.binary_search(&edge.target()).is_ok());
-            let cycle = self.fair_cycle(nodes[0], &inner.map(|edge| edge.id()).collect())?;
-            let stem = self.stem(nodes[0]);
-            Some(Lasso { loop_start: Some(stem.len()), positions: self.positions(&[stem, cycle].concat()) })
-        })
+        let mut may_repeat = vec![true; self.graph.edge_count()];
+        let mut dropped = self.draining(runs, &self.graph.edge_indices().collect::<Vec<_>>());
+        loop {
+            dropped.drain(..).for_each(|edge| may_repeat[edge.index()] = false);
+            let mut components =
+                kosaraju_scc(&EdgeFiltered::from_fn(&self.graph, |edge| may_repeat[edge.id().index()]));
+            components.iter_mut().for_each(|component| component.sort_unstable());
+            components.sort_unstable();
+            for nodes in components {
+                let leaving = nodes.iter().flat_map(|node| self.graph.edges(*node));
+                let inner: Vec<_> = leaving
+                    .filter(|edge| may_repeat[edge.id().index()] && nodes.binary_search(&edge.target()).is_ok())
+                    .map(|edge| edge.id())
+                    .collect();
+                let draining = self.draining(runs, &inner);
+                if !draining.is_empty() {
+                    dropped.extend(draining);
+                } else if let Some(cycle) = self.fair_cycle(runs, nodes[0], &inner.into_iter().collect()) {
+                    let stem = self.stem(nodes[0]);
+                    let loop_start = Some(stem.len());
+                    return Some(Lasso { loop_start, positions: self.positions(&[stem, cycle].concat()) });
+                }
+            }
+            if dropped.is_empty() {
+                return None;
+            }
+        }
     }
 }
 
@@ -151,7 +207,7 @@ pub(crate) fn find<'t, R: Runs>(
     }
     let (mut visited, mut next_look) = (0, 256);
     while visited < product.graph.node_count() {
-        if product.graph.edge_count() > MAX_EDGES || stop.is_due() {
+        if product.states.len() * runs.state_bytes() > MAX_BYTES || stop.is_due() {
             return Err(Unfinished);
         }
         let node = NodeIndex::new(visited);
@@ -163,7 +219,10 @@ pub(crate) fn find<'t, R: Runs>(
             positions.push(Position { state, branch, next: None });
             return Ok(Some(Lasso { positions, loop_start: None }));
         }
-        for (taken, next) in if branches.is_empty() { Vec::new() } else { runs.successors(&state) } {
+        for (taken, next) in if branches.is_empty() { Vec::new() } else { runs.successors(&state).ok_or(Unfinished)? } {
+            if product.graph.edge_count() > MAX_EDGES {
+                return Err(Unfinished);
+            }
             for branch in branches.iter().filter(|branch| runs.allows(&state, branch, Some((&taken, &next)))) {
                 let target = product.node(&next, branch.next, Some(EdgeIndex::new(product.graph.edge_count())));
                 product.graph.add_edge(node, target, (taken.clone(), branch));

@@ -5,6 +5,7 @@
 
 mod abstraction;
 mod accelerate;
+mod audit;
 mod automaton;
 mod check;
 mod concretise;
@@ -19,6 +20,7 @@ mod simulate;
 mod syntax;
 mod tableau;
 
+pub use audit::audit;
 pub use automaton::{Automaton, Claim, Rule};
-pub use check::{audit, check};
+pub use check::check;
 pub use parse::{Block, Names, Reader, parse};

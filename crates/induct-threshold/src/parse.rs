@@ -10,6 +10,8 @@ use crate::{Automaton, Claim, Rule};
 
 const MAX_NAMES: usize = 2_000;
 const MAX_RULES: usize = 5_000;
+/// A step may raise any subset of them.
+const MAX_RECEIVES: usize = 8;
 const MAX_ERRORS: usize = 20;
 
 /// A kind of name.
@@ -244,6 +246,12 @@ fn item(parser: &mut Parser, automaton: &mut Automaton, block: Block, place: Opt
         Block::Assumptions => automaton.assumptions.push(formula(parser, block)?),
         Block::Inits => automaton.inits.push(formula(parser, block)?),
         Block::Fairness => automaton.fairness.push(formula(parser, block)?),
+        Block::Receives if automaton.receives.len() >= MAX_RECEIVES => {
+            return Err(Diagnostic::error(
+                &start,
+                format!("this is beyond the limit of {MAX_RECEIVES} receive counters"),
+            ));
+        }
         Block::Receives => {
             let name = parser.take(Kind::Word, "a name")?;
             let bound =

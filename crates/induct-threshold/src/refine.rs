@@ -8,12 +8,11 @@ use std::collections::BTreeSet;
 
 use induct_logic::{Term, tuples};
 use itertools::Itertools;
-use petgraph::graphmap::DiGraphMap;
 use rustc_hash::FxHashMap;
 
 use crate::abstraction::{Abstraction, Counters};
 use crate::encode::{Arithmetic, Decided, is_positive};
-use crate::lasso::{self, Position, Runs};
+use crate::lasso::{self, Flow, Position, Runs};
 use crate::tableau::{Branch, Tableau};
 
 const MAX_STARTS: usize = 5_000;
@@ -39,18 +38,16 @@ pub(crate) struct Refinement<'a> {
     now: Counters,
     /// For each counter, how many intervals are told apart.
     precision: Vec<usize>,
-    repeats: Vec<bool>,
     switches: FxHashMap<Fact, Term>,
     /// Facts that cannot be so together: those about a state, and for each transfer those about it.
     impossible: FxHashMap<Option<usize>, Vec<Vec<Fact>>>,
-    is_too_large: bool,
 }
 
 impl Runs for Refinement<'_> {
     type State = State;
     type Move = usize;
 
-    fn successors(&mut self, state: &State) -> Vec<(usize, State)> {
+    fn successors(&mut self, state: &State) -> Option<Vec<(usize, State)>> {
         let mut successors = Vec::new();
         for (index, transfer) in self.abstraction.transfers.iter().enumerate().filter(|(_, it)| state[it.from] > 0) {
             // The first interval holds only zero, so a counter that grows leaves it.
@@ -72,9 +69,15 @@ impl Runs for Refinement<'_> {
                 change.into_iter().for_each(|(at, interval)| next[at] = interval as u8);
                 successors.push((index, next));
             }
+            if successors.len() > MAX_SUCCESSORS {
+                return None;
+            }
         }
-        self.is_too_large |= successors.len() > MAX_SUCCESSORS;
-        successors
+        Some(successors)
+    }
+
+    fn state_bytes(&self) -> usize {
+        self.precision.len()
     }
 
     fn allows(&self, state: &State, branch: &Branch, taken: Option<(&usize, &State)>) -> bool {
@@ -88,8 +91,9 @@ impl Runs for Refinement<'_> {
         known.is_none_or(|known| !known.iter().any(|facts| facts.iter().all(is_so)))
     }
 
-    fn may_repeat(&self, transfer: &usize) -> bool {
-        self.repeats[*transfer]
+    fn flow(&self, transfer: &usize) -> Option<Flow> {
+        let transfer = &self.abstraction.transfers[*transfer];
+        (transfer.from != transfer.to).then_some((transfer.from, transfer.to))
     }
 }
 
@@ -104,22 +108,8 @@ impl<'a> Refinement<'a> {
     ) -> Self {
         let all = abstraction.intervals.bounds.len();
         let precision = [vec![if is_fine { all } else { 2 }; now.classes.len()], vec![all; now.shared.len()]].concat();
-        // There are finitely many processes, so only a transfer that lies on a cycle can happen for ever.
-        let graph: DiGraphMap<usize, ()> = abstraction.transfers.iter().map(|it| (it.from, it.to)).collect();
-        let repeats =
-            abstraction.transfers.iter().map(|it| petgraph::algo::has_path_connecting(&graph, it.to, it.from, None));
         let (switches, impossible) = Default::default();
-        Self {
-            abstraction,
-            tableau,
-            arithmetic,
-            now: now.clone(),
-            precision,
-            repeats: repeats.collect(),
-            switches,
-            impossible,
-            is_too_large: false,
-        }
+        Self { abstraction, tableau, arithmetic, now: now.clone(), precision, switches, impossible }
     }
 
     fn within(&self, counters: &Counters, at: usize, interval: u8) -> Term {
@@ -213,7 +203,7 @@ impl<'a> Refinement<'a> {
         let (starts, stop, tableau) = (self.starts()?, self.arithmetic.stop.clone(), self.tableau);
         let mut genuine = BTreeSet::new();
         for refinements in 0usize.. {
-            let found = lasso::find(self, &starts, tableau, &stop).ok().filter(|_| !self.is_too_large);
+            let found = lasso::find(self, &starts, tableau, &stop).ok();
             let found = found
                 .ok_or_else(|| if stop.is_due() { stop.reason() } else { "the abstraction is too large".to_owned() })?;
             let Some(lasso) = found else {

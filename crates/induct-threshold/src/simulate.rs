@@ -9,6 +9,9 @@ use itertools::Itertools;
 use crate::formula::{Formula, Var};
 use crate::{Automaton, Rule};
 
+/// The most numbers in a run that is reported.
+const MAX_CELLS: usize = 500_000;
+
 /// A location, and the values of the receive counters.
 pub(crate) type Process = (usize, Vec<Value>);
 
@@ -140,9 +143,13 @@ impl Simulator<'_> {
         truths
     }
 
-    /// The run as a counterexample, if it is a run of the automaton and satisfies `violation`.
+    /// The run as a counterexample, if it is a run of the automaton, satisfies `violation` and is not too long.
     pub fn replay(&self, run: &Run, violation: &Formula, is_least: bool) -> Option<Counterexample> {
         let automaton = self.automaton;
+        let fits = |kinds: usize| (run.moves.len() + 1) * (kinds + automaton.shared.len()) <= MAX_CELLS;
+        if !fits(automaton.locations.len()) {
+            return None;
+        }
         let mut states = vec![run.start.clone()];
         for taken in &run.moves {
             states.push(self.after(states.last()?, taken)?);
@@ -165,6 +172,9 @@ impl Simulator<'_> {
             .filter(|_| automaton.receives.is_empty());
         let kinds =
             states.iter().flat_map(|state| state.processes.keys().cloned()).chain(plain).sorted().dedup().collect_vec();
+        if !fits(kinds.len()) {
+            return None;
+        }
         let shown = |state: &Configuration| {
             let counts = kinds.iter().map(|kind| (name(kind), state.processes.get(kind).copied().unwrap_or(0)));
             State::of_numbers(counts.chain(automaton.shared.iter().cloned().zip(state.shared.iter().copied())))

@@ -10,7 +10,7 @@ use crate::formula::{Formula, Linear, Var};
 pub(crate) type Checked<T> = Result<T, Diagnostic>;
 
 const MAX_NESTING: usize = 200;
-const MAX_EXPANSION: usize = 1_000_000;
+const MAX_EXPANSION: usize = 300_000;
 const MAX_NUMBER: Value = 1_000_000_000;
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
@@ -181,7 +181,7 @@ impl<'s> Parser<'s> {
             }
             (_, true) => Err(Diagnostic::error(
                 &self.span(),
-                format!("the definitions expand beyond the limit of {MAX_EXPANSION} nodes"),
+                format!("the formulas expand beyond the limit of {MAX_EXPANSION} nodes"),
             )),
             _ => Ok(()),
         }
@@ -199,13 +199,19 @@ impl<'s> Parser<'s> {
         self.nested(parse).and_then(|expr| self.as_formula(expr, &start))
     }
 
+    /// Negation copies its operand, which therefore counts again.
+    fn negation(&mut self, formula: &Formula) -> Checked<Formula> {
+        self.expanded += formula.subformulas().len();
+        self.grow(0, 0).map(|()| formula.negated())
+    }
+
     pub fn expr(&mut self) -> Checked<Expr> {
         let (start, premise) = (self.span(), self.disjunction()?);
         if !self.eat("->") {
             return Ok(premise);
         }
-        let implication =
-            Formula::Or(vec![self.as_formula(premise, &start)?.negated(), self.operand(Self::disjunction)?]);
+        let premise = self.as_formula(premise, &start)?;
+        let implication = Formula::Or(vec![self.negation(&premise)?, self.operand(Self::disjunction)?]);
         match self.ahead(0).text == "->" {
             true => Err(Diagnostic::error(&self.span(), "a chain of `->` needs parentheses")),
             false => Ok(Expr::Formula(implication)),
@@ -246,7 +252,7 @@ impl<'s> Parser<'s> {
 
     fn unary(&mut self) -> Checked<Expr> {
         Ok(Expr::Formula(if self.eat("!") {
-            self.operand(Self::unary)?.negated()
+            self.operand(Self::unary).and_then(|operand| self.negation(&operand))?
         } else if self.eat("[]") {
             Formula::Release(None, self.operand(Self::unary)?.into())
         } else if self.eat("<>") {

@@ -2,12 +2,16 @@
 
 use std::collections::BTreeSet;
 
+use induct_core::Stop;
 use induct_logic::OrderedSet;
 use itertools::Itertools;
 
 use crate::formula::Formula;
 
-const MAX_BRANCHES: usize = 20_000;
+/// The most formulas that may be joined by temporal operators and the connectives above them.
+const MAX_PARTS: usize = 1_000;
+/// The most formulas that may be copied, in all, from one branch to the next.
+const MAX_WORK: usize = 5_000_000;
 
 /// One way to meet what is owed at a position.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -28,9 +32,18 @@ pub(crate) struct Tableau<'f> {
     pub needs_lasso: bool,
 }
 
+fn temporal_parts(formula: &Formula) -> usize {
+    let within: usize = formula.parts().into_iter().map(temporal_parts).sum();
+    let is_temporal = within > 0 || matches!(formula, Formula::Until(..) | Formula::Release(..));
+    if is_temporal { within + formula.parts().len() } else { 0 }
+}
+
 impl<'f> Tableau<'f> {
-    /// None if it would be too large.
-    pub fn of(formula: &'f Formula) -> Option<Self> {
+    /// None if it would be too large, or the time is up.
+    pub fn of(formula: &'f Formula, stop: &Stop) -> Option<Self> {
+        if temporal_parts(formula) > MAX_PARTS {
+            return None;
+        }
         let (formulas, states) = ([formula].into_iter().collect(), [BTreeSet::from([0])].into_iter().collect());
         let (mut tableau, mut work) =
             (Self { formulas, branches: Vec::new(), states, needs_lasso: formula.needs_lasso() }, 0);
@@ -38,9 +51,9 @@ impl<'f> Tableau<'f> {
             let mut open = vec![(owed.iter().map(|index| tableau.formulas[*index]).collect_vec(), Branch::default())];
             let mut done = Vec::new();
             while let Some((mut pending, mut branch)) = open.pop() {
-                work += 1;
+                work += 1 + pending.len() + branch.now.len() + branch.owed.len();
                 match pending.pop() {
-                    _ if work > 20 * MAX_BRANCHES => return None,
+                    _ if work > MAX_WORK || stop.is_due() => return None,
                     Some(formula) => open.extend(tableau.ways(formula, &pending, branch)),
                     None => {
                         branch.next = tableau.states.insert_full(branch.owed.clone()).0;

@@ -1,5 +1,7 @@
 //! Checking threshold automata.
 
+use std::cell::Cell;
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use induct_core::{Answer, Stop};
@@ -18,9 +20,10 @@ pub(crate) fn check(
         report.warn("there is nothing to prove: the automaton has no specifications");
     }
     let mut all: Vec<(usize, Outcome)> = Vec::new();
+    let mut uses: HashMap<&str, usize> = HashMap::new();
     for (index, claim) in automaton.specifications.iter().enumerate() {
-        let earlier = all.iter().filter(|(_, other)| other.property == claim.name).count();
-        let number = if earlier > 0 { format!("/{}", earlier + 1) } else { String::new() };
+        let count = *uses.entry(&claim.name).and_modify(|count| *count += 1).or_insert(1);
+        let number = if count > 1 { format!("/{count}") } else { String::new() };
         all.push((
             index,
             Outcome::new(
@@ -31,18 +34,26 @@ pub(crate) fn check(
             ),
         ));
     }
-    let (chosen, content) = (automaton.clone(), automaton.content());
-    let (selected, part) =
-        options.select(all, |(_, outcome)| &outcome.name, |(_, outcome)| format!("{}{content}", outcome.name))?;
+    // Only the fingerprint of a shard needs the content, and it needs it once.
+    let content = Cell::new(options.shard.map(|_| automaton.content()));
+    let (selected, part) = options.select(
+        all,
+        |(_, outcome)| &outcome.name,
+        |(_, outcome)| format!("{}{}", outcome.name, content.take().unwrap_or_default()),
+    )?;
     let answers = induct_threshold::check(
         automaton,
         &selected.iter().map(|(index, _)| *index).collect_vec(),
         &options.core,
         stop,
     );
-    for ((_, mut outcome), answer) in selected.into_iter().zip(answers) {
+    let mut proved = Vec::new();
+    for ((index, mut outcome), answer) in selected.into_iter().zip(answers) {
         match answer {
-            Answer::Valid => outcome.verdict = Verdict::Proved,
+            Answer::Valid => {
+                outcome.verdict = Verdict::Proved;
+                proved.push(index);
+            }
             Answer::Unknown(reason) => outcome.reason = Some(reason),
             Answer::Invalid(run) => {
                 outcome.reason = (!run.minimal).then(|| "smaller parameters have not been ruled out".to_owned());
@@ -51,10 +62,10 @@ pub(crate) fn check(
         }
         report.obligations.push(outcome);
     }
-    let limit = stop.clone();
+    let (audited, limit) = (automaton.clone(), stop.clone());
     let audit = options
         .audits
-        .then(|| stop.supervise(&options.core.pool, move || induct_threshold::audit(&chosen, &limit)))
+        .then(|| stop.supervise(&options.core.pool, move || induct_threshold::audit(&audited, &proved, &limit)))
         .flatten();
     report.diagnostics.extend(automaton.warnings.iter().cloned().chain(audit.unwrap_or_default()).map(Message::of));
     let transition = |rule: &induct_threshold::Rule| Transition {

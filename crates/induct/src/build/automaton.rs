@@ -93,13 +93,17 @@ impl Automaton {
     /// A move of one process, which adds to shared variables.
     #[track_caller]
     pub fn rule<'n>(
-        self,
+        mut self,
         from: &str,
         to: &str,
         guard: &str,
         increments: impl IntoIterator<Item = (&'n str, u32)>,
     ) -> Self {
         let increments = increments.into_iter().collect_vec();
+        if let Some(name) = increments.iter().map(|(name, _)| name).duplicates().next() {
+            self.errors.push(Diagnostic::error(&Span::caller(), format!("`{name}` is increased twice by this rule")));
+            return self;
+        }
         let updates = increments.iter().map(|(name, added)| format!("{name}' == {name} + {added};")).join(" ");
         let names = increments.iter().map(|(name, _)| *name).chain([from, to]).collect_vec();
         self.add(Block::Rules, &names, &format!("{from} -> {to} when {guard}\ndo {{ {updates} }}"))
