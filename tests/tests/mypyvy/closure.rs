@@ -127,7 +127,8 @@ fn induction_captures_no_parameter() {
         immutable function up(tick): tick
         axiom !lt(X, X) & (lt(X, Y) & lt(Y, Z) -> lt(X, Z)) & lt(X, up(X))"
     );
-    assert_eq!(load(&text).check_with(&briefly()).verdict, Verdict::Unknown);
+    // The inductions get their turn only after a few rounds.
+    assert_eq!(load(&text).check_with(&Options::new().timeout(Duration::from_secs(6))).verdict, Verdict::Unknown);
 }
 
 #[test]
