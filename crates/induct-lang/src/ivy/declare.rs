@@ -33,8 +33,7 @@ pub(super) struct Declarer {
     /// The values of enumerated sorts.
     pub values: OrderedMap<String, Term>,
     /// Macros and formula schemata.
-    pub templates: OrderedMap<String, Rc<Declaration>>,
-    pub template_scopes: OrderedMap<String, ScopeId>,
+    pub templates: OrderedMap<String, (Rc<Declaration>, ScopeId)>,
     pub updates: Vec<UpdateRule>,
     /// What a proof may cite: axioms, definitions, and the properties proved so far.
     pub citable: OrderedMap<String, Sequent>,
@@ -86,12 +85,12 @@ impl Declarer {
             dialect, start, sorts, symbols, destructors, variants, interpretations, definitions, claims, actions, mixins,
             exports, delegates, isolates, places, sections, private, native_objects, trusted, left_out, warnings, includes,
         };
-        let (values, templates, template_scopes, updates, citable, errors, missing_sorts) = Default::default();
+        let (values, templates, updates, citable, errors, missing_sorts) = Default::default();
         let (scopes, skips_unsupported) =
             (std::mem::replace(&mut flat.scopes, Scopes::new()), options.skip_unsupported);
         #[rustfmt::skip]
         let declarer = Self {
-            program, scopes, values, templates, template_scopes, updates, citable, errors, skips_unsupported, missing_sorts,
+            program, scopes, values, templates, updates, citable, errors, skips_unsupported, missing_sorts,
             statements: 0, macro_depth: 0, position: 0, fresh: 0,
         };
         declarer
@@ -127,6 +126,14 @@ impl Declarer {
             self.errors[known..]
                 .iter_mut()
                 .for_each(|error| error.notes.push((Some(origin.clone()), "in this instance".into())));
+        }
+    }
+
+    /// Records something that the user's own file takes on trust.
+    pub fn trust(&mut self, span: &Span, what: &str) {
+        let is_new = !self.program.trusted.iter().any(|remark| remark.span == *span);
+        if is_new && !super::library::is_built_in(span.file()) {
+            self.program.trusted.push(Remark { span: span.clone(), what: what.to_owned() });
         }
     }
 
@@ -236,8 +243,7 @@ impl Declarer {
                 self.program.actions.insert(item.name.clone(), procedure);
             }
             Kind::Template(..) | Kind::Macro(..) => {
-                self.templates.insert(item.name.clone(), item.declaration.clone());
-                self.template_scopes.insert(item.name.clone(), scope);
+                self.templates.insert(item.name.clone(), (item.declaration.clone(), scope));
             }
             Kind::Update(update) => {
                 let sources = update.sources.iter().map(full).collect();
@@ -280,7 +286,10 @@ impl Declarer {
         let (sort, span) = (self.sort(item.scope, name)?, &item.declaration.span);
         let number = |min, max, wraps| SortKind::Number { min, max, wraps };
         let kind = match interpretation {
-            Interpretation::Native => return Ok(drop(self.trust(span, "a native sort, taken as uninterpreted"))),
+            Interpretation::Native => {
+                self.trust(span, "a native sort, taken as uninterpreted");
+                return Ok(());
+            }
             Interpretation::Enumerated(values) => {
                 let kind = self.enumeration(item, values);
                 for value in values {
@@ -365,7 +374,8 @@ impl Declarer {
         let (position, mixer, mixee) = match &item.declaration.kind {
             Kind::Export(name) => {
                 let export = (self.action_named(item.scope, name)?, item.declaration.span.clone());
-                return Ok(self.program.exports.push(export));
+                self.program.exports.push(export);
+                return Ok(());
             }
             Kind::Mixin { position, mixer, mixee } => {
                 (*position, self.action_named(item.scope, mixer)?, self.action_named(item.scope, mixee)?)

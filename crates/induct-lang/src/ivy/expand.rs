@@ -141,7 +141,7 @@ impl Flat {
             Kind::Definition(definition) if definition.declares && !is_overloaded(&definition.head.name) => {
                 (&definition.head.name.text, false)
             }
-            Kind::Definition(super::syntax::Definition { label: Some(label), .. }) => (&label.text, true),
+            Kind::Definition(definition) => (definition.label.as_ref().map_or(&anonymous, |label| &label.text), true),
             Kind::Claim(Claim { judgement, named, .. }) => {
                 named.iter().for_each(|head| drop(self.declare(scope, &head.name.text, false, sections)));
                 (judgement.label.as_ref().map_or(&anonymous, |label| &label.text), true)

@@ -15,6 +15,10 @@ use crate::elaborate::{Elaborate, is_numeral};
 use crate::expr::{Expr, ExprKind, is_ivy_operator};
 use crate::{Checked, Remark};
 
+pub(super) fn recursive(symbol: &Symbol, span: &Span) -> Diagnostic {
+    Diagnostic::error(span, format!("`{}` is recursive: it is defined by itself", symbol.user_name()))
+}
+
 impl Declarer {
     pub fn add_definition(&mut self, item: &Item) -> Checked<()> {
         let span = &item.declaration.span;
@@ -25,11 +29,18 @@ impl Declarer {
         };
         let (left, meaning) = Typer::new(self, item.scope)?.definition(item, definition)?;
         let (Some(symbol), Some(meaning)) = (left.head().cloned(), meaning) else {
-            return Ok(drop(self.trust(span, "a native definition, taken as uninterpreted")));
+            self.trust(span, "a native definition, taken as uninterpreted");
+            return Ok(());
         };
         if let Some(earlier) = self.program.definitions.iter().find(|defined| defined.symbol == symbol) {
             return Err(Diagnostic::error(span, format!("`{}` is defined twice", symbol.user_name()))
                 .note(&earlier.span, "first here"));
+        }
+        if self.program.destructors.contains(&symbol) {
+            return Err(Diagnostic::error(
+                span,
+                format!("`{}` is a field, so it cannot be defined", symbol.user_name()),
+            ));
         }
         let (equation, meaning) = match meaning {
             Meaning::Equation(equation) if equation.body.mentions(|used| *used == symbol) => {
@@ -41,10 +52,7 @@ impl Declarer {
         };
         let others = meaning.term().symbols().into_iter().filter(|used| *used != symbol).collect();
         if self.program.support(others).contains(&symbol) {
-            return Err(Diagnostic::error(
-                span,
-                format!("`{}` is recursive: it is defined by itself", symbol.user_name()),
-            ));
+            return Err(recursive(&symbol, span));
         }
         let citable = self.plain_sequent(&equation, span);
         self.citable.extend([symbol.name(), &item.name].map(|name| (name.to_owned(), citable.clone())));
@@ -84,12 +92,15 @@ impl Declarer {
         if has_proof && params.iter().enumerate().any(descends) {
             return Ok(());
         }
-        Err(Diagnostic::error(span, format!("`{}` is recursive: it is defined by itself", symbol.user_name()))
+        Err(recursive(symbol, span)
             .help("over the integers, write `f(X) = base if X <= 0 else step(f(X - 1))` with `proof apply rec[t]`"))
     }
 
     /// Declares the symbol of `property exists Y. ... named f(X)`.
     fn add_witness(&mut self, item: &Item, claim: &Claim, head: &Head) -> Checked<()> {
+        if claim.judgement.premises.is_some() {
+            return Err(Diagnostic::error(&head.name.span, "a claim with premises cannot be named"));
+        }
         let mut typer = Typer::new(self, item.scope)?;
         let formula = typer.whole_formula(&claim.judgement.conclusion)?;
         let (params, var, body) = typer.witnessed(&formula, head)?;
@@ -127,7 +138,8 @@ impl Declarer {
     fn leave_out(&mut self, error: Diagnostic, span: &Span) -> Checked<()> {
         match error.message.strip_prefix("unsupported: ") {
             Some(what) if self.skips_unsupported => {
-                Ok(self.program.left_out.push(Remark { span: span.clone(), what: what.to_owned() }))
+                self.program.left_out.push(Remark { span: span.clone(), what: what.to_owned() });
+                Ok(())
             }
             Some(_) => Err(error.help("`--skip-unsupported` checks the rest of the file")),
             None => Err(error),
@@ -173,7 +185,10 @@ impl Declarer {
                 _ => None,
             });
         let added = match claim.role {
-            Role::Unprovable => return Ok(drop(self.trust(span, "a claim marked unprovable"))),
+            Role::Unprovable => {
+                self.trust(span, "a claim marked unprovable");
+                Ok(())
+            }
             Role::Temporal => Err(unsupported(span, "temporal properties")),
             _ => self.add_checkable(item, claim, claim.proof.as_ref().map(|tactic| (item.scope, tactic)).or(apart)),
         };
@@ -198,9 +213,8 @@ impl Declarer {
             }
             None => None,
         };
-        if let Some(witness) =
-            self.program.definitions.iter().find(|defined| claim.named.is_some() && defined.owner == item.name)
-        {
+        let is_witness = |defined: &&Defined| defined.owner == item.name && defined.span == span;
+        if let Some(witness) = self.program.definitions.iter().find(is_witness) {
             formula = witness.meaning.term().clone();
             sequent = self.plain_sequent(&formula, &span);
         }
@@ -253,7 +267,9 @@ impl Typer<'_> {
                 chosen = self.slots(std::slice::from_ref(binder))?;
                 parts.push(self.within(&chosen, |typer| typer.formula(condition))?);
                 parts.push(
-                    self.within(&chosen, |typer| of_result(typer, value.as_ref().unwrap_or(&variable(&binder.name))))?,
+                    self.within(&chosen, |typer| {
+                        of_result(typer, value.as_deref().unwrap_or(&variable(&binder.name)))
+                    })?,
                 );
                 parts.extend(otherwise.as_ref().map(|otherwise| of_result(self, otherwise)).transpose()?);
             }
@@ -281,6 +297,12 @@ impl Typer<'_> {
         };
         if parts.iter().flat_map(Term::free_vars).any(|var| !params.contains(var) && !chosen.contains(var)) {
             return Err(Diagnostic::error(span, "each instance of the object would define this same symbol"));
+        }
+        if !chosen.is_empty() && parts.iter().any(|part| part.mentions(|used| used == symbol)) {
+            return Err(recursive(symbol, span));
+        }
+        if let Some(var) = chosen.iter().find(|var| params.contains(var)) {
+            return Err(Diagnostic::error(span, format!("`{}` is bound twice", var.name())));
         }
         let meaning = match &parts[..] {
             [] => None,

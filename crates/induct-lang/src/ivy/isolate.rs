@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::program::{Claimed, Isolate, Mixin, Program};
+use super::program::{Claimed, Isolate, Program};
 use super::scope::{ancestors, join, split_last};
 use super::syntax::{Check, Position, Role, Section};
 
@@ -34,9 +34,8 @@ pub(super) enum Calls {
     ExternalToVerified,
 }
 
-/// One action's code as part of a call.
-pub(super) struct Part<'p> {
-    pub action: &'p str,
+/// How a body or a monitor treats its assertions and calls.
+pub(super) struct Part {
     pub assumed: Assumed,
     pub calls: Calls,
 }
@@ -160,6 +159,14 @@ impl<'p> View<'p> {
         self.program.claims.iter().filter(is_assumed)
     }
 
+    /// The invariants that the isolate proves, and assumes at its entry points.
+    pub fn own_invariants(&self) -> impl Iterator<Item = &'p Claimed> {
+        let is_own = |claim: &&Claimed| {
+            claim.role == Role::Invariant && self.proves(claim) && (!claim.explicit || self.names(&claim.owner))
+        };
+        self.program.claims.iter().filter(is_own)
+    }
+
     /// The actions that the isolate holds and that are exported or called from outside it.
     pub fn entry_points(&self) -> Vec<&'p str> {
         let (program, mut entries) = (self.program, Vec::new());
@@ -177,52 +184,53 @@ impl<'p> View<'p> {
         entries.into_iter().filter(|action| self.has(action) || is_watched(action)).unique().collect()
     }
 
-    /// The code that a call to `action` runs: its monitors around its body, which is left out if it is not seen here.
-    pub fn parts(&self, action: &'p str, is_external: bool) -> Vec<Part<'p>> {
-        let program = self.program;
-        let (is_present, is_verified) = (self.has(action), self.verifies(action));
-        // Before 1.7, `ensures` is always proved.
-        let may_assume_ensures = program.dialect.is_ivy_from(7);
-        let monitor = |mixin: &'p Mixin| {
-            let delegate = program.delegates.get(&mixin.mixer).and_then(Option::as_ref);
-            let is_ours = delegate.is_some_and(|delegate| self.verifies(delegate));
-            let (is_after, is_monitor_verified) = (mixin.position == Position::After, self.verifies(&mixin.mixer));
-            let assumed = match (is_external, is_present && is_verified) {
-                (false, true) => Assumed::default(),
-                (false, false) => Assumed {
-                    asserts: is_after && !(is_present && is_ours),
-                    requires: false,
-                    ensures: may_assume_ensures && !is_monitor_verified,
-                },
-                (true, true) => Assumed { asserts: !is_after && !is_ours, requires: true, ensures: false },
-                (true, false) => Assumed { asserts: !is_ours, requires: true, ensures: may_assume_ensures },
-            };
-            let answers_for_calls = match (is_external, is_present) {
-                _ if self.is_whole => true,
-                (false, true) => true,
-                (false, false) => is_monitor_verified && !is_after,
-                (true, _) => is_verified && is_monitor_verified && is_after,
-            };
-            Part {
-                action: &mixin.mixer,
-                assumed,
-                calls: if answers_for_calls { Calls::Internal } else { Calls::ExternalToVerified },
-            }
+    /// How one piece of the code of `action` runs here, if it is seen at all.
+    pub fn part(&self, action: &str, position: Position, code: &str, is_external: bool) -> Option<Part> {
+        // What is exported only by default asks nothing of its environment.
+        let is_external = is_external && !(self.is_whole && self.program.exports.is_empty());
+        match position {
+            Position::Implement => self.has(action).then(|| self.body(action, is_external)),
+            _ => self.has(code).then(|| self.monitor(action, position == Position::After, code, is_external)),
+        }
+    }
+
+    /// Before 1.7, `ensures` is always proved.
+    fn may_assume_ensures(&self) -> bool {
+        self.program.dialect.is_ivy_from(7)
+    }
+
+    fn body(&self, action: &str, is_external: bool) -> Part {
+        let is_verified = self.verifies(action);
+        let assumed = match self.is_delegated(action) {
+            false if is_verified => Assumed { requires: is_external, ..Assumed::default() },
+            true if !is_external => Assumed::default(),
+            _ => Assumed { asserts: true, requires: is_external, ensures: self.may_assume_ensures() },
         };
-        let at = |position: Position| {
-            program.mixins_of(action).filter(move |mixin| mixin.position == position && self.has(&mixin.mixer))
+        Part { assumed, calls: if is_verified { Calls::Internal } else { Calls::External } }
+    }
+
+    /// Whether the callers of `action` answer for its assertions.
+    pub fn is_delegated(&self, action: &str) -> bool {
+        self.program.delegates.get(action).is_some_and(Option::is_none) && !self.is_whole
+    }
+
+    fn monitor(&self, action: &str, is_after: bool, monitor: &str, is_external: bool) -> Part {
+        let (is_present, is_monitor_verified) = (self.has(action), self.verifies(monitor));
+        let delegate = self.program.delegates.get(monitor).and_then(Option::as_ref);
+        let is_ours = delegate.is_some_and(|delegate| self.verifies(delegate));
+        let assumed = match (is_external, is_present && self.verifies(action)) {
+            (false, true) => Assumed::default(),
+            (false, false) => Assumed {
+                asserts: is_after && !(is_present && is_ours),
+                requires: false,
+                ensures: self.may_assume_ensures() && !is_monitor_verified,
+            },
+            (true, true) => Assumed { asserts: !is_after && !is_ours, requires: true, ensures: false },
+            (true, false) => Assumed { asserts: !is_ours, requires: true, ensures: self.may_assume_ensures() },
         };
-        let is_delegated = program.delegates.get(action).is_some_and(Option::is_none) && !self.is_whole;
-        let (assumed, calls) = match (is_verified && !is_delegated, is_external) {
-            (true, _) => (Assumed { requires: is_external, ..Assumed::default() }, Calls::Internal),
-            (false, false) if is_delegated => (Assumed::default(), Calls::External),
-            (false, _) => {
-                (Assumed { asserts: true, requires: is_external, ensures: may_assume_ensures }, Calls::External)
-            }
-        };
-        let code = at(Position::Implement).next().map_or(action, |mixin| &mixin.mixer);
-        let body = is_present.then_some(Part { action: code, assumed, calls });
-        at(Position::Before).map(monitor).chain(body).chain(at(Position::After).map(monitor)).collect()
+        let answers_for_calls =
+            self.is_whole || (is_present && !is_external) || (is_monitor_verified && (is_after || !is_external));
+        Part { assumed, calls: if answers_for_calls { Calls::Internal } else { Calls::ExternalToVerified } }
     }
 
     pub fn is_external(&self, calls: Calls, callee: &str) -> bool {

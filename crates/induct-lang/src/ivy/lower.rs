@@ -3,22 +3,27 @@
 use std::sync::Arc;
 
 use induct_logic::{
-    Definition, Diagnostic, Fact, OrderedMap, OrderedSet, Proof, Property, Symbol, SymbolKind, System, Term, Theorem,
+    Definition, Diagnostic, Fact, OrderedMap, OrderedSet, Proof, Property, Span, Symbol, SymbolKind, System, Term,
+    Theorem,
 };
 use itertools::Itertools;
 
-use super::facts::global_symbols;
+use super::facts::{global_symbols, recursive};
 use super::isolate::View;
 use super::modularity;
 use super::program::{Claimed, Meaning, Program};
-use super::run::{Follower, Run, Setting};
+use super::run::{Follower, Guarantee, Run, Setting};
 use super::syntax::Role;
 use super::theory::Theory;
 use crate::{Checked, LoadOptions, Remark, Spec, UniqueNames, unknown_name};
 
+/// The axioms that stand in for the definitions of recursions and choices.
+type Rules = Vec<(Symbol, Fact)>;
+
 pub(super) fn lower(program: &Program, options: &LoadOptions) -> Result<Spec, Vec<Diagnostic>> {
     let (views, changing) = (View::all(program), changing_symbols(program));
     let mut errors = mutable_axioms(program);
+    errors.extend(overridden_operators(program, &changing));
     let (trusted, left_out) = (program.trusted.clone(), program.left_out.clone());
     let mut spec = Spec {
         trusted,
@@ -58,7 +63,8 @@ fn changing_symbols(program: &Program) -> OrderedSet<Symbol> {
     loop {
         let known = changing.len();
         for defined in &program.definitions {
-            if defined.meaning.term().mentions(|used| changing.contains(used)) {
+            let changes = |used: &Symbol| changing.contains(program.abbreviated(used).as_ref().unwrap_or(used));
+            if defined.meaning.term().mentions(changes) {
                 changing.insert(defined.symbol.clone());
             }
         }
@@ -81,6 +87,24 @@ fn mutable_axioms(program: &Program) -> Vec<Diagnostic> {
     axioms.filter_map(error).collect()
 }
 
+/// A symbol that has a built-in meaning in any isolate can have no other, or two isolates could contradict each other.
+fn overridden_operators(program: &Program, changing: &OrderedSet<Symbol>) -> Vec<Diagnostic> {
+    let theory = Theory::in_full(program, changing);
+    let defined = program.definitions.iter().map(|defined| (defined.symbol.clone(), &defined.span, "defined"));
+    let assigned = program.actions.values().flat_map(|procedure| {
+        program.assigned_in(&procedure.body).into_iter().map(|symbol| (symbol, &procedure.span, "assigned"))
+    });
+    let error = |(symbol, span, verb): (Symbol, &Span, &str)| {
+        let reason = match program.abbreviated(&symbol) {
+            Some(_) => "abbreviates a use of `<`",
+            None if theory.is_built_in(&symbol) => "is interpreted",
+            None => return None,
+        };
+        Some(Diagnostic::error(span, format!("`{}` {reason}, so it cannot be {verb}", symbol.user_name())))
+    };
+    defined.chain(assigned).filter_map(error).collect()
+}
+
 fn system<'p>(
     view: &View<'p>,
     views: &[View<'p>],
@@ -99,8 +123,8 @@ fn system<'p>(
         .map(|symbol| theory.symbol(symbol))
         .collect();
     let (followers, recursions) = add_definitions(&mut system, view, &theory, changing)?;
-    let (restored, reads, calls) = (restored_invariants(view, views), OrderedSet::default(), Vec::new());
-    let mut setting = Setting { view, theory: &theory, followers, restored, reads, calls, steps: 0 };
+    let (guarantees, (callbacks, reads, calls)) = (guarantees(view, views), Default::default());
+    let mut setting = Setting { view, theory: &theory, followers, guarantees, callbacks, reads, calls, steps: 0 };
 
     let initialisers =
         program.mixins_of("init").map(|mixin| mixin.mixer.as_str()).filter(|name| view.has(name)).collect_vec();
@@ -112,12 +136,22 @@ fn system<'p>(
     let spans =
         conditions.iter().map(|claim| &claim.span).chain(initialisers.iter().map(|name| &program.actions[*name].span));
     let span = spans.into_iter().find(|span| span.file() == program.start.file()).unwrap_or(&program.start);
-    let mut run = Run::new(&mut setting, &system, "init", span);
+    let mut run = Run::initial(&mut setting, &system, span);
     conditions.iter().for_each(|condition| run.assume(&condition.formula));
     // The first state is arbitrary, so an unseen initialiser can only disturb what those before it have touched.
     let mut unseen_initialisers = Vec::new();
+    let mut seen_left = initialisers.len();
     for name in program.mixins_of("init").map(|mixin| mixin.mixer.as_str()) {
-        if view.has(name) { run.enter(name)? } else { unseen_initialisers.push((name, program.support(run.touched()))) }
+        if view.has(name) {
+            run.enter(name)?;
+            seen_left -= 1;
+            continue;
+        }
+        unseen_initialisers.push((name, program.support(run.touched())));
+        // After our last initialiser, a call to us is a step like any other.
+        if seen_left > 0 {
+            run.allow_callbacks(name);
+        }
     }
     system.init = run.finish();
 
@@ -150,18 +184,12 @@ fn add_definitions(
     view: &View,
     theory: &Theory,
     changing: &OrderedSet<Symbol>,
-) -> Checked<(Vec<Follower>, Vec<(Symbol, Fact)>)> {
+) -> Checked<(Vec<Follower>, Rules)> {
     let (mut followers, mut axioms) = (Vec::new(), Vec::new());
     for defined in &view.program.definitions {
         let is_named = view.names(defined.symbol.name()) || view.names(&defined.owner);
         let is_seen = is_named || (view.has_declaration(&defined.owner) && !defined.explicit);
         let (symbol, term) = (theory.symbol(&defined.symbol), defined.meaning.term());
-        if is_seen && theory.is_built_in(&defined.symbol) {
-            return Err(Diagnostic::error(
-                &defined.span,
-                format!("`{}` is interpreted, so it cannot be defined", symbol.user_name()),
-            ));
-        }
         let rule = match &defined.meaning {
             Meaning::Equation(Definition { params, .. }) if is_seen => {
                 let params = params.iter().map(|param| theory.var(param)).collect();
@@ -185,35 +213,43 @@ fn add_definitions(
             });
         }
     }
-    system.definitions = Definition::in_order(std::mem::take(&mut system.definitions)).map_err(|(_, symbol)| {
-        Diagnostic::error(&view.isolate.span, format!("`{}` is recursive: it is defined by itself", symbol.user_name()))
-    })?;
+    system.definitions = Definition::in_order(std::mem::take(&mut system.definitions))
+        .map_err(|(_, symbol)| recursive(&symbol, &view.isolate.span))?;
     Ok((followers, axioms))
 }
 
 /// An invariant of another isolate holds when one of that isolate's entry points returns. For an entry point of ours
 /// too, that may be assumed only if the invariant is declared before ours, or the two could justify each other.
-fn restored_invariants<'p>(view: &View<'p>, views: &[View<'p>]) -> OrderedMap<&'p str, Vec<&'p Claimed>> {
-    let (mut restored, ours) = (OrderedMap::<&str, Vec<&Claimed>>::default(), view.entry_points());
-    let position =
-        |wanted: &dyn Fn(&Claimed) -> bool| view.program.claims.iter().position(wanted).unwrap_or(usize::MAX);
+fn guarantees<'p>(view: &View<'p>, views: &[View<'p>]) -> OrderedMap<&'p str, Vec<Guarantee<'p>>> {
+    let (program, ours) = (view.program, view.entry_points());
+    let position = |wanted: &dyn Fn(&Claimed) -> bool| program.claims.iter().position(wanted).unwrap_or(usize::MAX);
     let first_of_ours = position(&|claim| claim.role == Role::Invariant && view.proves(claim));
+    let mut guarantees = OrderedMap::<&str, Vec<Guarantee>>::default();
     for invariant in view.assumed_invariants() {
-        let is_earlier = position(&|claim| std::ptr::eq(claim, invariant)) < first_of_ours;
+        let precedes_ours = position(&|claim| std::ptr::eq(claim, invariant)) < first_of_ours;
         for prover in views.iter().filter(|other| other.proves(invariant)) {
             let is_called_by_us = |action: &str| {
-                view.program.actions.iter().any(|(name, code)| {
+                program.actions.iter().any(|(name, code)| {
                     view.has(name) && !prover.has(name) && code.calls().iter().any(|(_, callee)| *callee == action)
                 })
             };
-            for action in prover.entry_points().into_iter().filter(|action| {
-                is_earlier || !ours.contains(action) || (is_called_by_us(action) && !view.verifies(action))
-            }) {
-                restored.entry(action).or_default().push(invariant);
+            let is_usable = |action: &&str| {
+                precedes_ours || !ours.contains(action) || (is_called_by_us(action) && !view.verifies(action))
+            };
+            // Code that the prover sees may break its invariants for a while, and call an entry point meanwhile.
+            let shared = program.actions.iter().filter(|(name, _)| view.verifies(name) && prover.has(name));
+            let exposed: OrderedSet<Symbol> = shared.flat_map(|(_, code)| program.assigned_in(&code.body)).collect();
+            let is_premise = |claim: &&Claimed| {
+                view.has(&claim.owner) || !program.support(claim.formula.symbols()).is_disjoint(&exposed)
+            };
+            let premises = prover.own_invariants().chain(prover.assumed_invariants()).filter(is_premise).collect_vec();
+            for action in prover.entry_points().into_iter().filter(is_usable) {
+                let guarantee = Guarantee { premises: premises.clone(), invariant, precedes_ours };
+                guarantees.entry(action).or_default().push(guarantee);
             }
         }
     }
-    restored
+    guarantees
 }
 
 fn add_claims(system: &mut System, view: &View, theory: &Theory) {
@@ -246,7 +282,7 @@ fn add_claims(system: &mut System, view: &View, theory: &Theory) {
 }
 
 /// Drops the symbols and definitions that nothing mentions, and adds the axioms about those that are left.
-fn keep_what_is_used(system: &mut System, theory: &Theory, mut recursions: Vec<(Symbol, Fact)>) {
+fn keep_what_is_used(system: &mut System, theory: &Theory, mut recursions: Rules) {
     let used = |system: &System| {
         let actions = || system.actions.iter().chain([&system.init]);
         let claims = system.properties().flat_map(|property| property.goals().iter().chain([&property.fact]));

@@ -226,14 +226,8 @@ fn symbol(cursor: &mut Cursor, keyword: &str) -> Checked<Kind> {
         cursor.operand()?;
     } else if keyword == "derived" || (["relation", "function"].contains(&keyword) && cursor.at("=")) {
         let body = definiens(cursor)?;
-        return Ok(Kind::Definition(Definition {
-            label: None,
-            head,
-            body,
-            declares: true,
-            explicit: false,
-            proof: None,
-        }));
+        let definition = Definition { label: None, head, body, declares: true, explicit: false, proof: None };
+        return Ok(Kind::Definition(definition.into()));
     }
     let is_destructor = keyword == "destructor" || keyword == "field";
     Ok(Kind::Symbol(head, if is_destructor { SymbolRole::Destructor } else { SymbolRole::Plain }))
@@ -255,8 +249,8 @@ fn definiens(cursor: &mut Cursor) -> Checked<Definiens> {
     let (span, binders) = (cursor.span(), cursor.binders_and_dot()?);
     let [binder] =
         <[Binder; 1]>::try_from(binders).map_err(|_| Diagnostic::error(&span, "`some` binds one variable"))?;
-    let (condition, value) = (cursor.expr()?, cursor.after("in", Cursor::expr)?);
-    Ok(Definiens::Choice { binder, condition, value, otherwise: cursor.after("else", Cursor::expr)? })
+    let (condition, value) = (cursor.expr()?.into(), cursor.after("in", Cursor::expr)?.map(Box::new));
+    Ok(Definiens::Choice { binder, condition, value, otherwise: cursor.after("else", Cursor::expr)?.map(Box::new) })
 }
 
 fn definition(cursor: &mut Cursor, explicit: bool) -> Checked<Kind> {
@@ -266,7 +260,7 @@ fn definition(cursor: &mut Cursor, explicit: bool) -> Checked<Kind> {
         cursor.expect("}")?;
     }
     let proof = proofs::optional_proof(cursor)?;
-    Ok(Kind::Definition(Definition { label, head, body, declares: false, explicit: explicit || braced, proof }))
+    Ok(Kind::Definition(Definition { label, head, body, declares: false, explicit: explicit || braced, proof }.into()))
 }
 
 /// The parameters and results of an action, with a body still to come.

@@ -204,20 +204,36 @@ impl Program {
         if self.destructors.contains(head) { self.assigned(target.args().first()?) } else { Some(head) }
     }
 
-    /// The global symbols that `steps` assign, calls aside.
-    pub fn assigned_in(&self, steps: &[Step]) -> Vec<Symbol> {
+    /// The code that a call to `action` runs, in order: its body or implementation, with its monitors around that.
+    pub fn code_of<'p>(&'p self, action: &'p str) -> Vec<(Position, &'p str)> {
+        let at = |position: Position| {
+            let mixins = self.mixins_of(action).filter(move |mixin| mixin.position == position);
+            mixins.map(|mixin| (mixin.position, mixin.mixer.as_str()))
+        };
+        let body = at(Position::Implement).next().unwrap_or((Position::Implement, action));
+        at(Position::Before).chain([body]).chain(at(Position::After)).collect()
+    }
+
+    /// The symbols that `steps` assign, locals too, but not what their callees assign.
+    pub fn targets_in(&self, steps: &[Step]) -> Vec<Symbol> {
         let mut targets = Vec::new();
         visit(steps, &mut |step| match step {
             Step::Assign(target, _) => targets.push(target),
             Step::Call { results, .. } => targets.extend(results),
             _ => {}
         });
-        targets
-            .into_iter()
-            .filter_map(|target| self.assigned(target))
-            .filter(|symbol| symbol.is_mutable())
-            .cloned()
-            .collect()
+        targets.into_iter().filter_map(|target| self.assigned(target)).cloned().collect()
+    }
+
+    /// The global symbols among [`Self::targets_in`].
+    pub fn assigned_in(&self, steps: &[Step]) -> Vec<Symbol> {
+        self.targets_in(steps).into_iter().filter(Symbol::is_mutable).collect()
+    }
+
+    /// From 1.6, `<=` is no symbol of its own. This is the `<` that it abbreviates.
+    pub fn abbreviated(&self, symbol: &Symbol) -> Option<Symbol> {
+        (self.dialect.is_ivy_from(6) && is_overloaded(symbol) && symbol.user_name() == "<=")
+            .then(|| overloaded("<", symbol.domain().to_vec(), &Sort::BOOL))
     }
 
     /// `symbols`, and all that their definitions mention.
@@ -226,6 +242,7 @@ impl Program {
         while let Some(symbol) = symbols.get_index(next).cloned() {
             let meanings = self.definitions.iter().filter(|defined| defined.symbol == symbol);
             symbols.extend(meanings.flat_map(|defined| defined.meaning.term().symbols()));
+            symbols.extend(self.abbreviated(&symbol));
             next += 1;
         }
         symbols

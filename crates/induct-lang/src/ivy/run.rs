@@ -7,8 +7,9 @@ use itertools::Itertools;
 
 use super::facts::global_symbols;
 use super::isolate::{Assumed, Calls, View};
+use super::modularity::{self, Callbacks};
 use super::program::{Assertion, Claimed, Step, Test, holds_variant};
-use super::syntax::Check;
+use super::syntax::{Check, Position};
 use super::theory::{Theory, zero};
 use super::typing::operation;
 use crate::Checked;
@@ -23,13 +24,23 @@ pub(super) struct Follower {
     pub rule: Option<Term>,
 }
 
+/// Invariants that another isolate proves of one of its entry points.
+#[derive(Clone)]
+pub(super) struct Guarantee<'p> {
+    /// What that proof assumes at the start, as far as our code can break it.
+    pub premises: Vec<&'p Claimed>,
+    pub invariant: &'p Claimed,
+    /// Whether it may be assumed at the very end of an entry point of ours, where ours are proved.
+    pub precedes_ours: bool,
+}
+
 /// What all runs within an isolate share, and what they learn.
 pub(super) struct Setting<'s, 'p> {
     pub view: &'s View<'p>,
     pub theory: &'s Theory<'p>,
     pub followers: Vec<Follower>,
-    /// For each action, the invariants of other isolates that hold when it returns.
-    pub restored: OrderedMap<&'p str, Vec<&'p Claimed>>,
+    pub guarantees: OrderedMap<&'p str, Vec<Guarantee<'p>>>,
+    pub callbacks: OrderedMap<&'p str, Callbacks>,
     pub reads: OrderedSet<Symbol>,
     pub calls: Vec<(Span, &'p str)>,
     pub steps: usize,
@@ -49,6 +60,8 @@ pub(super) struct Run<'r, 's, 'p> {
     executor: Executor,
     frame: Frame,
     stack: Vec<&'p str>,
+    /// Set for the initialisers, before which no invariant holds.
+    is_initial: bool,
 }
 
 impl<'r, 's, 'p> Run<'r, 's, 'p> {
@@ -64,7 +77,12 @@ impl<'r, 's, 'p> Run<'r, 's, 'p> {
             executor: Executor::new(name, span.clone(), &system.symbols, &system.definitions),
             frame,
             stack: Vec::new(),
+            is_initial: false,
         }
+    }
+
+    pub fn initial(setting: &'r mut Setting<'s, 'p>, system: &System, span: &Span) -> Self {
+        Self { is_initial: true, ..Self::new(setting, system, "init", span) }
     }
 
     /// Calls `action` from the environment, with any arguments.
@@ -130,29 +148,74 @@ impl<'r, 's, 'p> Run<'r, 's, 'p> {
         }
         self.stack.push(action);
         let (caller, old) = (self.frame.clone(), self.executor.versions().clone());
-        let parts = view.parts(action, is_external);
-        let is_before = |name: &str| {
-            view.program.mixins_of(action).any(|it| it.mixer == name && it.position == super::syntax::Position::Before)
-        };
-        let body_position = parts.iter().take_while(|part| is_before(part.action)).count();
-        for position in 0..=parts.len() {
-            if position == body_position && !view.has(action) {
-                // A body that is not seen here may return anything.
-                returns.iter().for_each(|result| self.executor.forget(result));
+        let mut guarantees = Vec::new();
+        for Guarantee { premises, invariant, precedes_ours } in
+            self.setting.guarantees.get(action).cloned().unwrap_or_default()
+        {
+            if precedes_ours || self.stack.len() > 1 {
+                let premises = self.in_doubt(premises).into_iter().map(|(_, premise)| premise);
+                guarantees.push((Term::and(premises), invariant));
             }
-            let Some(part) = parts.get(position) else { break };
-            let code = &view.program.actions[part.action];
-            let locals =
-                code.params.iter().chain(&code.returns).cloned().zip(params.iter().chain(&returns).cloned()).collect();
-            self.frame = Frame { locals, old: old.clone(), assumed: part.assumed, calls: part.calls };
-            self.steps(&code.body)?;
         }
-        for invariant in self.setting.restored.get(action).cloned().unwrap_or_default() {
-            self.assume(&invariant.formula);
+        for (position, name) in view.program.code_of(action) {
+            let code = &view.program.actions[name];
+            let locals: OrderedMap<Symbol, Symbol> =
+                code.params.iter().chain(&code.returns).cloned().zip(params.iter().chain(&returns).cloned()).collect();
+            if let Some(part) = view.part(action, position, name, is_external) {
+                self.frame = Frame { locals, old: old.clone(), assumed: part.assumed, calls: part.calls };
+                self.steps(&code.body)?;
+                continue;
+            }
+            // Unseen code shares its parameters with the monitors, and an unseen body may return anything.
+            let targets = view.program.targets_in(&code.body);
+            let results = returns.iter().filter(|_| position == Position::Implement);
+            let changed = targets.iter().filter_map(|target| locals.get(target)).chain(results).unique();
+            changed.for_each(|local| self.executor.forget(local));
+            self.allow_callbacks(name);
+        }
+        for (premise, invariant) in guarantees {
+            let invariant = self.read(&invariant.formula.closed());
+            self.executor.assume(&premise.implies(&invariant));
         }
         self.frame = caller;
         self.stack.pop();
         Ok(returns)
+    }
+
+    /// Those of `invariants` that may have been broken since the entry point, each as it reads now.
+    fn in_doubt(&mut self, mut invariants: Vec<&'p Claimed>) -> Vec<(&'p Claimed, Term)> {
+        let (changed, theory) = (self.executor.versions().changed_since(&Versions::default()), self.setting.theory);
+        let is_changed = |symbol: &Symbol| changed.contains(&theory.symbol(symbol));
+        invariants.retain(|it| self.is_initial || theory.program.support(it.formula.symbols()).iter().any(is_changed));
+        invariants.into_iter().map(|invariant| (invariant, self.read(&invariant.formula.closed()))).collect()
+    }
+
+    /// Stands in for the calls that `unseen` makes to code that the isolate sees. Each is an entry point, which is
+    /// verified from a state in which the invariants hold.
+    pub fn allow_callbacks(&mut self, unseen: &'p str) {
+        let (view, theory) = (self.setting.view, self.setting.theory);
+        let Callbacks { assigned, need_invariants } =
+            self.setting.callbacks.entry(unseen).or_insert_with(|| modularity::callbacks(view, unseen)).clone();
+        if assigned.is_empty() && !need_invariants {
+            return;
+        }
+        let (span, depth) = (view.program.actions[unseen].span.clone(), self.stack.len());
+        self.executor.pass(span, "code outside the isolate calls back into it".to_owned(), Vec::new(), depth);
+        let premises = self.in_doubt(view.own_invariants().chain(view.assumed_invariants()).collect());
+        for (Claimed { label, span, .. }, premise) in premises.iter().filter(|_| need_invariants) {
+            let name = label.clone().unwrap_or_else(|| format!("line {}", span.line()));
+            self.executor.assert(format!("{name} at a callback"), span.clone(), premise);
+        }
+        if assigned.is_empty() {
+            return;
+        }
+        self.executor.mark_abstracted();
+        for symbol in &assigned {
+            self.executor.forget(&theory.symbol(symbol));
+            self.refresh_followers(symbol);
+        }
+        let kept = view.own_invariants().map(|invariant| self.read(&invariant.formula.closed())).collect_vec();
+        self.executor.assume(&Term::and(premises.into_iter().map(|(_, premise)| premise)).implies(&Term::and(kept)));
     }
 
     fn steps(&mut self, steps: &'p [Step]) -> Checked<()> {

@@ -11,7 +11,7 @@ use super::unsupported;
 use crate::cursor::Name;
 use crate::elaborate::Elaborate;
 use crate::expr::{Expr, ExprKind};
-use crate::{Checked, Remark, unknown_name};
+use crate::{Checked, unknown_name};
 
 const MAX_MACRO_DEPTH: usize = 32;
 const MAX_STATEMENTS: usize = 200_000;
@@ -81,8 +81,14 @@ impl Typer<'_> {
             }
             StatementKind::Instantiate(name, args) => return self.instantiate(name, args),
             StatementKind::Crash => return self.crash(span),
-            StatementKind::Native => return Ok(self.declarer.trust(span, "native code, taken to change no state")),
-            StatementKind::Unprovable => return Ok(self.declarer.trust(span, "an assertion marked unprovable")),
+            StatementKind::Native => {
+                self.declarer.trust(span, "native code, taken to change no state");
+                return Ok(Vec::new());
+            }
+            StatementKind::Unprovable => {
+                self.declarer.trust(span, "an assertion marked unprovable");
+                return Ok(Vec::new());
+            }
         };
         Ok(vec![step])
     }
@@ -128,8 +134,14 @@ impl Typer<'_> {
             .help(format!("for the diagonal alone: {name}(X,Y) := value if X = Y else {name}(X,Y)"))
             .help(format!("for all of it, which is what Ivy does: {name}(X,Y) := value")));
         }
-        let is_placeholder = |var: &induct_logic::Var| args.iter().any(|arg| arg.as_var() == Some(var));
-        if !args.iter().flat_map(|arg| arg.free_vars()).all(is_placeholder) {
+        let is_determined = |place: &Term| {
+            let args = placeholder_positions(place, self);
+            place.free_vars().iter().all(|var| args.iter().any(|arg| arg.as_var() == Some(var)))
+        };
+        let is_field = |place: &&Term| place.head().is_some_and(|head| program.destructors.contains(head));
+        if !std::iter::successors(Some(&target), |place| Some(*place).filter(is_field)?.args().first())
+            .all(is_determined)
+        {
             return Err(unsupported(
                 &span,
                 "a variable that occurs only inside an argument on the left of an assignment",
@@ -258,8 +270,9 @@ impl Typer<'_> {
     /// Expands a macro, or assumes an instance of a formula schema.
     pub fn instantiate(&mut self, name: &Name, args: &[Name]) -> Checked<Vec<Step>> {
         let templates = &self.declarer.templates;
-        let declaration = templates.get(&self.full_name(&name.text)).cloned();
-        let declaration = declaration
+        let (declaration, scope) = templates
+            .get(&self.full_name(&name.text))
+            .cloned()
             .ok_or_else(|| unknown_name("macro", &name.text, &name.span, templates.keys().map(String::as_str)))?;
         let (Kind::Macro(head, _) | Kind::Template(head, _)) = &declaration.kind else { return Ok(Vec::new()) };
         if head.params.len() != args.len() {
@@ -275,8 +288,8 @@ impl Typer<'_> {
         let renames =
             head.params.iter().zip(args).map(|(param, arg)| (param.name.text.clone(), self.renamed(&arg.text)));
         let renames = renames.collect_vec();
-        let (outer_renames, outer_scope) = (std::mem::replace(&mut self.renames, renames), self.scope);
-        self.scope = self.declarer.template_scopes[&self.declarer.scopes.full_name(outer_scope, &name.text)];
+        let outer_renames = std::mem::replace(&mut self.renames, renames);
+        let outer_scope = std::mem::replace(&mut self.scope, scope);
         self.declarer.macro_depth += 1;
         let steps = match &declaration.kind {
             Kind::Macro(_, body) => Ok(self.block(body)),
@@ -367,16 +380,5 @@ fn placeholder_positions<'t>(target: &'t Term, typer: &Typer) -> Vec<&'t Term> {
             placeholder_positions(holder, typer).into_iter().chain(rest).collect()
         }
         _ => target.args().iter().collect(),
-    }
-}
-
-impl super::declare::Declarer {
-    /// Records something that the user's own file takes on trust.
-    pub fn trust(&mut self, span: &Span, what: &str) -> Vec<Step> {
-        let is_new = !self.program.trusted.iter().any(|remark| remark.span == *span);
-        if is_new && !super::library::is_built_in(span.file()) {
-            self.program.trusted.push(Remark { span: span.clone(), what: what.to_owned() });
-        }
-        Vec::new()
     }
 }

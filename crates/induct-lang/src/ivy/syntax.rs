@@ -30,7 +30,7 @@ pub(super) enum Kind {
         variant_of: Option<Name>,
     },
     Symbol(Head, SymbolRole),
-    Definition(Definition),
+    Definition(Box<Definition>),
     Claim(Claim),
     /// A formula with parameters, which `instantiate` makes an axiom of.
     Template(Head, Expr),
@@ -102,9 +102,9 @@ pub(super) enum Definiens {
     /// `some X. condition [in value [else otherwise]]`.
     Choice {
         binder: Binder,
-        condition: Expr,
-        value: Option<Expr>,
-        otherwise: Option<Expr>,
+        condition: Box<Expr>,
+        value: Option<Box<Expr>>,
+        otherwise: Option<Box<Expr>>,
     },
     Native,
 }

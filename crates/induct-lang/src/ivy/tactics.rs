@@ -336,6 +336,10 @@ impl Typer<'_> {
             }
         }
         let applied = instance.applied(self.declarer);
+        // A premise about every sort must not be proved of one that the goal already has facts about.
+        if applied.premises.iter().flat_map(|premise| &premise.sorts).any(|sort| goal.sorts.contains(sort)) {
+            return Err(unsupported(&name.span, "a schema applied within its own premise about a sort"));
+        }
         goal.symbols.extend(applied.symbols);
         let mut goals = applied
             .premises
@@ -448,7 +452,7 @@ impl Typer<'_> {
         let subgoals = vec![goal.subgoal(lemma.clone())];
         let subgoals = if let Some(proof) = proof { self.run(subgoals, proof)? } else { subgoals };
         if let Some(head) = named {
-            if !open.premises.is_empty() || !open.symbols.is_empty() {
+            if !open.premises.is_empty() || !open.symbols.is_empty() || !open.sorts.is_empty() {
                 return Err(Diagnostic::error(&head.name.span, "only an existential property can be named"));
             }
             let (params, var, body) = self.witnessed(&open.conclusion, head)?;

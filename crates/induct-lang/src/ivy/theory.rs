@@ -26,6 +26,12 @@ impl<'p> Theory<'p> {
         Self { program, meanings: seen.map(|it| (it.sort.clone(), it.meaning.clone())).collect(), changing }
     }
 
+    /// With every interpretation of the program, whichever isolate it is in.
+    pub fn in_full(program: &'p Program, changing: &'p OrderedSet<Symbol>) -> Self {
+        let meanings = program.interpretations.iter().map(|it| (it.sort.clone(), it.meaning.clone())).collect();
+        Self { program, meanings, changing }
+    }
+
     pub fn sort(&self, sort: &Sort) -> Sort {
         self.meanings.get(sort).unwrap_or(sort).clone()
     }
@@ -145,7 +151,7 @@ fn bit_operation(name: &str, args: &[Term], sort: &Sort) -> Option<Term> {
     };
     let zero = Term::literal(&Sort::int(), 0);
     let number = match (name, args) {
-        ("bvnot", [number]) => Term::literal(sort, sort.bounds()?.1).arith(Arith::Sub, number),
+        ("bvnot", [number]) => Term::literal(sort, width(sort).and(sort.bounds())?.1).arith(Arith::Sub, number),
         ("bvand" | "bvor", [_, _]) => (0..width(sort)?).try_fold(zero.clone(), |sum, bit| {
             let set: Vec<Term> =
                 args.iter().map(|arg| Some(field(arg, bit, 1)?.equals(&zero).negated())).collect::<Option<_>>()?;
