@@ -78,14 +78,15 @@ fn decide(
 ) -> Decided<Option<(Vec<Value>, Box<Counterexample>)>> {
     let (tableau, schedule) =
         (Tableau::of(violation, stop), Schedule::of(automaton, violation).filter(|_| !options.plain));
-    let arithmetic = || Arithmetic::new(automaton, options.seed, stop);
-    let mut concretiser = Concretiser::new(automaton, (violation, tableau.as_ref()), schedule.as_ref(), arithmetic())?;
+    let arithmetic = |stop: &Stop| Arithmetic::new(automaton, options.seed, stop).starting(violation);
+    let mut concretiser =
+        Concretiser::new(automaton, (violation, tableau.as_ref()), schedule.as_ref(), arithmetic(stop))?;
     let mut reason =
         "the abstraction has a violation, but no run for small parameters confirms it; try an invariant".to_owned();
     let stages = [(None, if schedule.is_some() { 5 } else { 0 }), (Some(false), TUPLES[0]), (Some(true), TUPLES[1])];
     for (is_fine, tuples) in stages {
         if let Some(is_fine) = is_fine {
-            let brief = Arithmetic::new(automaton, options.seed, &stop.within(stop.remaining() / 2));
+            let brief = arithmetic(&stop.within(stop.remaining() / 2));
             let tableau =
                 tableau.as_ref().ok_or_else(|| "the specification has too many temporal operators".to_owned());
             match tableau.and_then(|tableau| by_intervals(automaton, (violation, tableau), is_fine, brief)) {

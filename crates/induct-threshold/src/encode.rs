@@ -100,6 +100,15 @@ impl Arithmetic {
         this
     }
 
+    /// Keeps to the parameters and initial configurations that the comparisons at the top of `formula` allow.
+    pub fn starting(mut self, formula: &Formula) -> Self {
+        self.solver.assert(&connectives(formula, &mut |leaf| match leaf {
+            Formula::Atom(linear) => self.start.atom(linear),
+            _ => Term::bool(true),
+        }));
+        self
+    }
+
     pub fn fresh(&mut self, sort: Sort) -> Term {
         self.constants += 1;
         Symbol::new(format!("c{}", self.constants), SymbolKind::Rigid, Vec::new(), sort).of(&[])

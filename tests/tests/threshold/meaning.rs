@@ -127,6 +127,12 @@ fn every_order_of_the_thresholds_is_considered() {
 }
 
 #[test]
+fn a_premise_about_the_parameters_is_remembered_along_the_run() {
+    let text = automaton("a -> b when (true); b -> a when (true)", "N <= 5 -> [] (b <= 5)");
+    both_prove(&declaring("parameters K;", &text), ("N <= 5", "N == 6"), &[6, 0]);
+}
+
+#[test]
 fn a_violation_may_need_large_parameters() {
     let text = automaton("a -> b when (true) do { x' == x + 1 }; b -> c when (2 * x >= 1001)", "[] (c == 0)");
     assert_eq!(least_violation(&answers(&text, &methods()[0])[0]), Some(vec![501]));

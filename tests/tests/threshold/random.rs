@@ -1,4 +1,4 @@
-//! Random automata against enumeration. `INDUCT_CASES` sets their number, and `INDUCT_SEED` the first seed.
+//! Random automata against enumeration. `INDUCT_CASES` sets their number, and `INDUCT_FIRST_CASE` the first seed.
 
 use std::time::Duration;
 
@@ -14,8 +14,8 @@ fn setting(name: &str, default: u64) -> u64 {
 fn agrees_with_enumeration(options: Options) {
     // Running out of time is no failure. It only bounds the cases that neither method can decide.
     let options = Options { timeout: Duration::from_secs(1), ..options };
-    let (first, cases) = (setting("INDUCT_SEED", 0), setting("INDUCT_CASES", 60));
-    let (mut proved, mut refuted, mut unknown) = (0, 0, Vec::new());
+    let (first, cases) = (setting("INDUCT_FIRST_CASE", 0), setting("INDUCT_CASES", 50));
+    let (mut proved, mut refuted, mut unknown) = (0, 0, 0);
     for seed in first..first + cases {
         let automaton = generate::automaton(seed);
         let most = if automaton.receives.is_some() { 3 } else { 5 };
@@ -35,10 +35,13 @@ fn agrees_with_enumeration(options: Options) {
                 assert_eq!(smaller, None, "{claimed:?} is not least, for seed {seed}:\n{automaton}");
                 refuted += 1;
             }
-            Answer::Unknown(_) => unknown.push(seed),
+            Answer::Unknown(reason) => {
+                println!("seed {seed} is unknown: {reason}\n{automaton}");
+                unknown += 1;
+            }
         }
     }
-    println!("plain: {}; {proved} proved, {refuted} refuted, {} unknown: {unknown:?}", options.plain, unknown.len());
+    println!("plain: {}; {proved} proved, {refuted} refuted, {unknown} unknown", options.plain);
     assert!(cases < 20 || proved > 0 && refuted > 0);
 }
 

@@ -1,4 +1,4 @@
-//! Table I of John, Konnov, Schmid, Veith and Widder (FMCAD 2013), from `specs/broadcast/`.
+//! Table I of "Counter Attack on Byzantine Generals", from `specs/broadcast/`.
 
 use induct_core::{Answer, Options};
 use induct_tests::{spec, spec_path};
