@@ -34,8 +34,15 @@ pub enum Bounded {
     },
 }
 
-/// The ways in which the last of exactly `steps` steps can go wrong.
-fn queries(system: &Arc<System>, facts: &[Fact], assertions: bool, steps: usize) -> Vec<(Query, Option<Fact>)> {
+/// The ways in which the last of exactly `steps` steps can go wrong. Where `shorter_are_safe`, the last step is asked
+/// about as an induction would be, action by action, which is far easier for the solver.
+fn queries(
+    system: &Arc<System>,
+    facts: &[Fact],
+    assertions: bool,
+    steps: usize,
+    shorter_are_safe: bool,
+) -> Vec<(Query, Option<Fact>)> {
     let unrolled = |steps: usize| {
         let mut unrolling = Unrolling::from_init(system);
         (0..steps).for_each(|_| unrolling.step_any(false));
@@ -53,9 +60,17 @@ fn queries(system: &Arc<System>, facts: &[Fact], assertions: bool, steps: usize)
             all.push((assertion_query(&context, &placed, index), Some(fact)));
         }
     }
-    if !facts.is_empty() {
-        let goal = Term::and(facts.iter().map(|fact| fact.formula.shifted(steps as u32 + 1)));
-        all.push((Query::new(&unrolled(steps).finish(), goal), None));
+    let goals = facts.iter().map(|fact| fact.formula.shifted(steps as u32 + 1));
+    if shorter_are_safe && steps > 0 {
+        for action in &system.actions {
+            let mut unrolling = unrolled(steps - 1);
+            facts.iter().for_each(|fact| unrolling.assume(&fact.name, &fact.span, &fact.formula));
+            unrolling.step(action);
+            let context = unrolling.finish();
+            all.extend(goals.clone().map(|goal| (Query::new(&context, goal), None)));
+        }
+    } else if !facts.is_empty() {
+        all.push((Query::new(&unrolled(steps).finish(), Term::and(goals)), None));
     }
     all
 }
@@ -82,16 +97,19 @@ struct Search<'s> {
     facts: &'s [Fact],
     assertions: bool,
     options: &'s Options,
-    /// For each number of steps, its queries, each with the size from which its finite search goes on.
-    levels: Vec<Vec<(Query, Option<Fact>, Option<usize>)>>,
+    /// For each number of steps, its queries.
+    levels: Vec<Vec<Lead>>,
 }
+
+/// A query, the assertion that it is about, and the size from which its finite search goes on.
+type Lead = (Query, Option<Fact>, Option<usize>);
 
 type Violation = (usize, Option<Fact>, Box<Counterexample>);
 
 impl Search<'_> {
-    fn level(&mut self, steps: usize) -> &mut [(Query, Option<Fact>, Option<usize>)] {
+    fn level(&mut self, steps: usize) -> &mut [Lead] {
         while self.levels.len() <= steps {
-            let level = queries(self.system, self.facts, self.assertions, self.levels.len());
+            let level = queries(self.system, self.facts, self.assertions, self.levels.len(), false);
             self.levels.push(level.into_iter().map(|(query, fact)| (query, fact, Some(0))).collect());
         }
         &mut self.levels[steps]
@@ -137,10 +155,10 @@ impl Search<'_> {
 
     fn decide(&mut self, steps: usize, turn: &Stop) -> Result<Option<Violation>, String> {
         let options = Options { fail_fast: true, ..self.options.quiet() };
-        let level = self.level(steps);
+        let level = queries(self.system, self.facts, self.assertions, steps, true);
         let answers = solve(&level.iter().map(|(query, ..)| query.clone()).collect_vec(), &options, turn);
         let mut outcome = Ok(None);
-        for ((_, fact, _), answer) in level.iter().zip(answers) {
+        for ((_, fact), answer) in level.iter().zip(answers) {
             match answer {
                 Answer::Invalid(execution) => return Ok(Some((steps, fact.clone(), execution))),
                 Answer::Unknown(reason) => outcome = Err(reason),

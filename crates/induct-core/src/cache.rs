@@ -20,6 +20,8 @@ type Digest = [u8; 32];
 /// How many different proofs of one goal are kept, as when a user goes back and forth between versions of a file.
 const PROOFS_PER_GOAL: usize = 4;
 const MAX_ENTRY_BYTES: u64 = 4 << 20;
+/// Raise it with any fix to soundness, so that no proof from before the fix is believed.
+const REVISION: u32 = 1;
 
 /// Proofs, in memory and perhaps on disk. What is damaged, stale or half written is a miss.
 #[derive(Debug, Default)]
@@ -52,7 +54,8 @@ impl Cache {
     }
 
     fn key(&self, problem: &Problem, scope: &Scope) -> Digest {
-        let setting = format!("induct {} {:?}", env!("CARGO_PKG_VERSION"), scope.iter().sorted().collect_vec());
+        let setting =
+            format!("induct {} {REVISION} {:?}", env!("CARGO_PKG_VERSION"), scope.iter().sorted().collect_vec());
         Sha256::new().chain_update(self.digest(&problem.goal)).chain_update(setting).finalize().into()
     }
 
@@ -93,13 +96,11 @@ impl Cache {
         proofs.iter().any(|proof| proof.iter().all(|hypothesis| given.contains(hypothesis)))
     }
 
-    /// Records that the goal follows from the hypotheses at `used`, or from all of them.
-    pub(crate) fn add(&self, problem: &Problem, used: Option<&[usize]>, scope: &Scope) {
+    /// Records that the goal follows from the hypotheses.
+    pub(crate) fn add(&self, problem: &Problem, scope: &Scope) {
         let key = self.key(problem, scope);
-        let hypotheses =
-            problem.hypotheses().enumerate().filter(|(position, _)| used.is_none_or(|used| used.contains(position)));
         let mut proofs = self.proofs(&key);
-        proofs.insert(0, hypotheses.map(|(_, hypothesis)| self.digest(hypothesis)).collect());
+        proofs.insert(0, problem.hypotheses().map(|hypothesis| self.digest(hypothesis)).collect());
         proofs.truncate(PROOFS_PER_GOAL);
         if let Err(error) = self.write(&key, &proofs) {
             log::info!("cannot write to the cache: {error}");

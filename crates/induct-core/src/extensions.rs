@@ -12,8 +12,8 @@ use crate::Scope;
 /// Replaces the operators, and gathers the lemmas.
 pub(crate) struct Abstraction<'s> {
     scope: &'s Scope,
-    /// For each operator, with its ends left open, the relation that stands for it and that relation's first arguments.
-    known: OrderedMap<Term, (Symbol, Vec<Var>)>,
+    /// For each operator, with its ends left open, the relation that stands for it.
+    known: OrderedMap<Term, Symbol>,
     closures: Vec<Closure>,
     lemmas: Vec<Term>,
 }
@@ -159,19 +159,22 @@ impl<'s> Abstraction<'s> {
             },
             _ => return term,
         };
+        // The parameters get names that nothing else has, so that no variable of a lemma can capture one.
+        let free = open.free_vars().iter().enumerate();
+        let params = free.map(|(index, var)| Var::new(format!("#param{index}"), var.sort())).collect_vec();
+        let args = open.free_vars().iter().map(Term::var).chain(ends.iter().cloned()).collect_vec();
+        let open = open.instantiate(open.free_vars(), &params.iter().map(Term::var).collect_vec());
         if !self.known.contains_key(&open.canonical()) {
-            self.introduce(&open, ends);
+            self.introduce(&open, params, ends);
         }
-        let (relation, params) = &self.known[&open.canonical()];
-        Term::app(relation, params.iter().map(Term::var).chain(ends.iter().cloned()))
+        Term::app(&self.known[&open.canonical()], args)
     }
 
-    fn introduce(&mut self, open: &Term, ends: &[Term]) {
-        let params = open.free_vars().to_vec();
+    fn introduce(&mut self, open: &Term, params: Vec<Var>, ends: &[Term]) {
         let domain = params.iter().map(Var::sort).chain(ends.iter().map(Term::sort)).cloned().collect();
         let name = format!("{}#{}", if ends.is_empty() { "fewer" } else { "closure" }, self.known.len());
         let relation = Symbol::new(name, SymbolKind::Rigid, domain, Sort::BOOL);
-        self.known.insert(open.canonical(), (relation.clone(), params.clone()));
+        self.known.insert(open.canonical(), relation.clone());
         match (open.op(), open.args()) {
             (Op::Closure(vars), [step, ..]) => {
                 let closure = Closure { relation, params, vars: vars.clone(), step: step.clone() };

@@ -6,6 +6,7 @@ use induct_logic::{Symbol, SymbolKind, Term};
 use itertools::Itertools;
 
 use crate::extensions::{Abstraction, Case, Variant};
+use crate::horizon::within_horizon;
 use crate::prepare::{Inlining, Prepared, is_beyond_first_order};
 use crate::smt::{Instantiation, Outcome};
 use crate::strategy::{Attack, Attempt};
@@ -20,9 +21,10 @@ struct Encoding {
     hypotheses: Vec<Term>,
     /// Whether the definitions are substituted in, or keep their names.
     is_substituted: bool,
-    instantiation: Instantiation,
     /// Whether nothing is left out, so that a model may be a real counterexample.
     is_whole: bool,
+    /// Whether functions are applied to constants only.
+    is_bounded: bool,
 }
 
 /// A function from elements to elements lets the solver build terms without end.
@@ -32,6 +34,9 @@ fn has_function(formula: &Term) -> bool {
 
 impl Attack<'_> {
     pub fn induction(&mut self) -> Attempt {
+        if let found @ Attempt::Invalid(_) = self.small(LIKELY_EXTRA_ELEMENTS, &self.stop.within(QUICK_LOOK)) {
+            return found;
+        }
         let (context, substituted) = (&self.query.context, self.query.problem());
         let prepared = Prepared::new(context, Inlining::Extensions);
         let named = prepared.problem(self.query, true);
@@ -46,25 +51,30 @@ impl Attack<'_> {
         let opaque = named.hypotheses().filter(is_lemma).cloned().collect_vec();
         let first_order = stated.iter().filter(|hypothesis| !is_beyond_first_order(hypothesis)).cloned().collect_vec();
         let mut encodings = Vec::new();
-        let mut add = |hypotheses: &[Term], is_substituted, instantiation, is_whole| {
-            encodings.push(Encoding { hypotheses: hypotheses.to_vec(), is_substituted, instantiation, is_whole });
+        let mut add = |hypotheses, is_substituted, is_whole| {
+            encodings.push(Encoding { hypotheses, is_substituted, is_whole, is_bounded: false })
         };
         if named.hypotheses().any(has_function) {
-            add(&opaque, false, Instantiation::Both, false);
+            add(opaque, false, false);
         }
         if first_order.len() < stated.len() && !is_beyond_first_order(&named.goal) {
-            add(&first_order, true, Instantiation::Both, false);
+            add(first_order, true, false);
         }
-        add(&stated, true, Instantiation::Both, true);
+        add(stated.clone(), true, true);
+        // Its functions are then only the witnesses of quantifiers, and a few instances of those tend to be enough.
+        if !named.hypotheses().any(has_function) {
+            encodings
+                .insert(0, Encoding { hypotheses: stated, is_substituted: true, is_whole: false, is_bounded: true });
+        }
 
         let budget = self.turn.remaining();
         for case in Case::all(&named.goal).iter().skip(self.memory.cases_proved) {
             match self.prove_case(case, &case.variants(&context.system, &constants), &encodings, budget) {
-                Attempt::Valid(_) => self.memory.cases_proved += 1,
+                Attempt::Valid => self.memory.cases_proved += 1,
                 other => return other,
             }
         }
-        Attempt::Valid(None)
+        Attempt::Valid
     }
 
     /// Whether what is assumed of the rigid symbols allows `is_order` to fail.
@@ -83,17 +93,22 @@ impl Attack<'_> {
         for (encoding, (rank, Variant { provided, goal })) in
             encodings.iter().cartesian_product(variants.iter().enumerate())
         {
+            // Few instances suit an induction, whose goal is far likelier to follow than the bare one.
+            let likeliest = usize::from(encoding.is_bounded && variants.len() > 1);
+            let Some(later) = rank.checked_sub(likeliest) else { continue };
             let share =
-                if rank == 0 && encoding.is_substituted { budget } else { budget / (3 + rank as u32).pow(2) * 4 };
+                if later == 0 && encoding.is_substituted { budget } else { budget / (3 + later as u32).pow(2) * 4 };
             if share < SHORTEST_TRY {
                 is_unfinished = true;
                 continue;
             }
             let own = case.premises.iter().cloned().chain([goal.negated()]);
             let own = own.map(|it| if encoding.is_substituted { self.query.context.substituted(&it) } else { it });
-            let mut solver = self.solver(encoding.instantiation);
+            let mut solver = self.solver(Instantiation::Both);
             let constraints = Abstraction::of(encoding.hypotheses.iter().cloned().chain(own), &self.options.scope);
 
+            let constraints = if encoding.is_bounded { within_horizon(&constraints) } else { Some(constraints) };
+            let Some(constraints) = constraints else { continue };
             constraints.iter().for_each(|formula| solver.assert(formula));
             let mut outcome = solver.check(&self.stop.within(share));
             if outcome == Outcome::Unsat && rank > 0 {
@@ -101,7 +116,7 @@ impl Attack<'_> {
             }
             log::trace!("variant {rank}, substituted {}: {outcome:?}", encoding.is_substituted);
             match outcome {
-                Outcome::Unsat => return Attempt::Valid(None),
+                Outcome::Unsat => return Attempt::Valid,
                 Outcome::Stopped => is_unfinished = true,
                 Outcome::Sat if encoding.is_whole && rank == 0 => {
                     let brief = Options { minimise: self.options.minimise.min(QUICK_LOOK), ..self.options.clone() };
@@ -111,12 +126,6 @@ impl Attack<'_> {
                     }
                 }
                 Outcome::Sat | Outcome::GaveUp(_) => {}
-            }
-            if rank == 0
-                && encoding.is_whole
-                && let found @ Attempt::Invalid(_) = self.small(LIKELY_EXTRA_ELEMENTS, &self.stop.within(QUICK_LOOK))
-            {
-                return found;
             }
         }
         if is_unfinished {

@@ -11,6 +11,7 @@ mod extensions;
 pub mod finite;
 mod fragment;
 
+mod horizon;
 mod induction;
 mod obligation;
 mod options;

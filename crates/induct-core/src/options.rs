@@ -50,6 +50,8 @@ pub struct Options {
     pub fail_fast: bool,
     /// Whether to hand each query to Z3 as it stands, with no shortcut. Tests compare the two.
     pub plain: bool,
+    /// For tests too: use only this one of the strategies that would take turns, counting round.
+    pub strategy: Option<usize>,
     /// Where proofs are remembered.
     pub cache: Option<Arc<Cache>>,
     /// Ends the run early.
@@ -70,6 +72,7 @@ impl Default for Options {
             minimise: Duration::from_secs(2),
             fail_fast: false,
             plain: false,
+            strategy: None,
             cache: None,
             cancel: Cancel::new(),
             observer: None,

@@ -101,7 +101,8 @@ impl Prepared {
             query.extra.iter().flat_map(|hypothesis| self.inliner.apply(&hypothesis.formula).conjuncts()).collect_vec();
         // After substitution, what an action leaves alone is literally one of the hypotheses.
         let mut parts = self.inliner.apply(&query.goal).conjuncts();
-        parts.retain(|part| !(skips_given && self.canonical.contains(&part.canonical())));
+        // Terms that grew too large all look alike, so that says nothing of them.
+        parts.retain(|part| !(skips_given && part.error().is_none() && self.canonical.contains(&part.canonical())));
         let goal = Term::and(parts);
         self.add_equations(&mut own, &[&goal]);
         Problem { shared: &self.hypotheses, own, goal }

@@ -20,6 +20,8 @@ const FIRST_TURN: Duration = Duration::from_millis(200);
 /// A batch is cut to this size so that one context can keep several cores busy.
 const BATCH: usize = 24;
 
+type Engine = fn(&mut Attack, Strategy) -> Attempt;
+
 #[derive(Default)]
 struct Task {
     answer: Option<Answer>,
@@ -42,6 +44,8 @@ struct Board {
 }
 
 struct Run {
+    /// Gives a strategy its turn. Tests put a faulty solver here.
+    engine: Engine,
     queries: Vec<Query>,
     options: Options,
     stop: Stop,
@@ -52,6 +56,10 @@ struct Run {
 
 /// Answers the queries, in order. It returns soon after `stop`, even if a solver does not.
 pub fn solve(queries: &[Query], options: &Options, stop: &Stop) -> Vec<Answer> {
+    solve_with(|attack, strategy| attack.run(strategy), queries, options, stop)
+}
+
+fn solve_with(engine: Engine, queries: &[Query], options: &Options, stop: &Stop) -> Vec<Answer> {
     let by_context = (0..queries.len()).chunk_by(|index| Arc::as_ptr(&queries[*index].context));
     let batches: VecDeque<Vec<usize>> = by_context
         .into_iter()
@@ -66,6 +74,7 @@ pub fn solve(queries: &[Query], options: &Options, stop: &Stop) -> Vec<Answer> {
     };
     let over = Cancel::new();
     let run = Arc::new(Run {
+        engine,
         queries: queries.to_vec(),
         options: options.clone(),
         stop: stop.clone().or(&over),
@@ -164,15 +173,15 @@ impl Run {
             let attempt = guarded(|| {
                 let problem = query.problem();
                 if let Some(error) = problem.formulas().find_map(|formula| formula.error()) {
-                    return Attempt::Failed(error.message.clone());
+                    return Attempt::Impossible(error.message.clone());
                 }
-                if self.options.plain {
+                if self.options.plain || self.options.strategy.is_some() {
                     return Attempt::Unfinished;
                 }
                 if problem.goal.as_bool() == Some(true)
                     || self.options.cache.as_ref().is_some_and(|cache| cache.has(&problem, &self.options.scope))
                 {
-                    return Attempt::Valid(Some(Vec::new()));
+                    return Attempt::Known;
                 }
                 if !self.options.scope.is_empty() || problem.is_beyond_first_order() {
                     return Attempt::Unfinished;
@@ -207,7 +216,7 @@ impl Run {
     fn take_turn(&self, worker: usize, index: usize, strategy: Strategy, round: u32) {
         let (mut attack, start) =
             (self.attack(worker, index, round, FIRST_TURN.mul_f64(2f64.powi(round.min(20) as i32))), Instant::now());
-        let attempt = guarded(|| attack.run(strategy));
+        let attempt = guarded(|| (self.engine)(&mut attack, strategy));
         log::debug!("query {index}: {strategy:?} round {round} {} in {:?}", attempt.name(), start.elapsed());
         let has_failed = matches!(attempt, Attempt::Failed(_));
         self.settle(index, attempt);
@@ -228,15 +237,15 @@ impl Run {
     /// Records an attempt. Returns whether it answers the query.
     fn settle(&self, index: usize, attempt: Attempt) -> bool {
         let answer = match attempt {
-            Attempt::Valid(used) => {
-                if let Some(cache) =
-                    self.options.cache.as_ref().filter(|_| used.as_ref().is_none_or(|used| !used.is_empty()))
-                {
-                    cache.add(&self.queries[index].problem(), used.as_deref(), &self.options.scope);
+            Attempt::Known => Answer::Valid,
+            Attempt::Valid => {
+                if let Some(cache) = &self.options.cache {
+                    cache.add(&self.queries[index].problem(), &self.options.scope);
                 }
                 Answer::Valid
             }
             Attempt::Invalid(counterexample) => Answer::Invalid(counterexample),
+            Attempt::Impossible(reason) => Answer::Unknown(reason),
             Attempt::Failed(reason) if !reason.is_empty() => {
                 self.board().tasks[index].failure = reason;
                 return false;
@@ -286,10 +295,50 @@ impl Board {
 impl Attempt {
     fn name(&self) -> &str {
         match self {
-            Attempt::Valid(_) => "valid",
+            Attempt::Known => "known",
+            Attempt::Valid => "valid",
             Attempt::Invalid(_) => "invalid",
             Attempt::Unfinished => "unfinished",
-            Attempt::Failed(reason) => reason,
+            Attempt::Failed(reason) | Attempt::Impossible(reason) => reason,
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use induct_logic::{Span, System, Term};
+
+    use super::*;
+    use crate::Unrolling;
+
+    /// Asks about `false`, on which `engine` goes wrong, and then about `true`, with one worker.
+    fn survives(engine: Engine) -> String {
+        let context = Unrolling::from_any_state(&Arc::new(System::new(Span::caller()))).finish();
+        let queries = [false, true].map(|truth| Query::new(&context, Term::bool(truth)));
+        let options = Options { jobs: 1, strategy: Some(0), minimise: Duration::ZERO, ..Options::default() };
+        match &solve_with(engine, &queries, &options, &Stop::after(Duration::from_secs(5)))[..] {
+            [Answer::Unknown(reason), Answer::Valid] => reason.clone(),
+            answers => panic!("{answers:?}"),
+        }
+    }
+
+    #[test]
+    fn a_solver_that_ignores_its_deadline_costs_only_its_own_query() {
+        let reason = survives(|attack, strategy| {
+            while attack.query.goal == Term::bool(false) {
+                std::thread::park();
+            }
+            attack.run(strategy)
+        });
+        assert!(reason.contains("out of time"), "{reason}");
+    }
+
+    #[test]
+    fn a_solver_that_fails_costs_only_its_own_query() {
+        let reason = survives(|attack, strategy| {
+            assert!(attack.query.goal != Term::bool(false), "as the z3 crate does when memory runs out");
+            attack.run(strategy)
+        });
+        assert!(reason.contains("lack of memory"), "{reason}");
     }
 }

@@ -22,13 +22,16 @@ pub(crate) enum Strategy {
 }
 
 pub(crate) enum Attempt {
-    /// With the hypotheses that the proof used, by position, if they are known.
-    Valid(Option<Vec<usize>>),
+    /// It is trivial, or was proved before.
+    Known,
+    Valid,
     Invalid(Box<Counterexample>),
     /// More time might help.
     Unfinished,
     /// More time would not.
     Failed(String),
+    /// Nor would any other strategy.
+    Impossible(String),
 }
 
 /// One go at a query.
@@ -69,7 +72,8 @@ impl Strategy {
             false if options.plain => vec![Plain, Small],
             false => vec![Whole(Both), Small, Whole(Matching), Whole(Models)],
         };
-        scoped.into_iter().chain(rest).collect()
+        let all: Vec<_> = scoped.into_iter().chain(rest).collect();
+        options.strategy.map_or_else(|| all.clone(), |position| vec![all[position % all.len()]])
     }
 }
 
@@ -111,7 +115,7 @@ impl Attack<'_> {
     /// What the outcome of an exact encoding amounts to.
     pub fn conclude(&self, solver: &mut Solver, outcome: Outcome) -> Attempt {
         match outcome {
-            Outcome::Unsat => Attempt::Valid(None),
+            Outcome::Unsat => Attempt::Valid,
             Outcome::Stopped => Attempt::Unfinished,
             Outcome::GaveUp(reason) => Attempt::Failed(reason),
             Outcome::Sat => match refute::from_model(self.query, &self.options, solver, true, &self.stop) {
@@ -151,7 +155,7 @@ impl Attack<'_> {
         let mut grounder = Grounder::new(&self.query.context.definitions, bounds, &self.turn, None);
         let grounded = self.query.constraints().try_for_each(|constraint| grounder.assert(&constraint));
         match grounded.and_then(|()| grounder.circuit.solve(&[], &self.turn).ok_or(Halt::Stopped)) {
-            Ok(false) => Attempt::Valid(None),
+            Ok(false) => Attempt::Valid,
             Ok(true) => {
                 let most = grounder.optional_elements().len();
                 let smallest =

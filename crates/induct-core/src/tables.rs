@@ -117,6 +117,8 @@ fn state(f: &mut Formatter<'_>, title: &str, state: &State) -> fmt::Result {
 
 /// One symbol's table: a sequence, a list of elements, or aligned rows.
 fn lines(meaning: &Interpretation, width: usize) -> Vec<String> {
+    const MAX_LINES: usize = 200;
+    const MAX_COLUMN: usize = 60;
     if let Some(sequence) = &meaning.sequence {
         return vec![match sequence.ring {
             true => format!("ring {} -> {}", sequence.elements.join(" -> "), sequence.elements[0]),
@@ -129,14 +131,16 @@ fn lines(meaning: &Interpretation, width: usize) -> Vec<String> {
         _ => {
             let column =
                 |index: usize| meaning.rows.iter().filter_map(|row| row.get(index)).map(String::len).max().unwrap_or(0);
+            let columns = (0..=meaning.domain.len()).map(column).collect_vec();
             let arrow = |index: usize| if index == meaning.domain.len() { "-> " } else { "" };
             let line = |row: &Vec<String>| {
-                row.iter()
-                    .enumerate()
-                    .map(|(index, cell)| format!("{}{cell:1$}", arrow(index), column(index)))
+                let cells = row.iter().zip(&columns).enumerate();
+                cells
+                    .map(|(index, (cell, width))| format!("{}{cell:1$}", arrow(index), *width.min(&MAX_COLUMN)))
                     .join("  ")
             };
-            meaning.rows.iter().map(line).collect()
+            let more = meaning.rows.len().checked_sub(MAX_LINES + 1).map(|more| format!("and {} more", more + 1));
+            meaning.rows.iter().take(MAX_LINES).map(line).chain(more).collect()
         }
     }
 }

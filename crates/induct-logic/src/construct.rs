@@ -140,6 +140,10 @@ impl Term {
     /// No two of the terms are equal.
     #[track_caller]
     pub fn distinct(terms: &[Term]) -> Term {
+        const MAX_DISTINCT: usize = 1_000;
+        if terms.len() > MAX_DISTINCT {
+            return Term::invalid(format!("more terms are said to be distinct than the limit of {MAX_DISTINCT}"));
+        }
         let mut differences = Vec::new();
         for (left, right) in terms.iter().tuple_combinations() {
             differences.push(left.equals(right).negated());

@@ -107,7 +107,6 @@ fn a_scope_is_exact() {
 }
 
 #[test]
-#[ignore = "the checker's own variables capture a parameter of the closure"]
 fn induction_captures_no_parameter() {
     let reaches = |from: &str, to: &str| format!("closure(X, Y. e(N, X, Y))({from}, {to})");
     let [first, second, forth, back] = [("N", "B"), ("N", "C"), ("B", "C"), ("C", "B")].map(|(x, y)| reaches(x, y));
@@ -132,7 +131,6 @@ fn induction_captures_no_parameter() {
 }
 
 #[test]
-#[ignore = "a goal that is too deep to build is taken for a hypothesis that is too"]
 fn a_formula_that_is_too_deep_is_not_proved() {
     let far = |from: &str| format!("{}{from}{}", "f(".repeat(100), ")".repeat(100));
     let chain: String = (1..10).map(|n| format!("definition d{n}(x: node) = d{}({})\n", n - 1, far("x"))).collect();

@@ -16,9 +16,6 @@ use z3::{Params, SatResult};
 use self::encode::Encoder;
 use crate::Stop;
 
-/// Z3 gives up, with `unknown`, when it holds this many megabytes in all.
-const MAX_MEGABYTES: u32 = 3_000;
-
 /// The version of the Z3 library in use.
 pub fn version() -> String {
     z3::full_version().to_owned()
@@ -141,7 +138,6 @@ impl Solver {
         let mut params = Params::new();
         params.set_bool("ignore_solver1", true);
         params.set_u32("random_seed", self.seed);
-        params.set_u32("max_memory", MAX_MEGABYTES);
         params.set_bool("ctrl_c", false);
         params.set_bool("mbqi", self.instantiation != Instantiation::Matching);
         params.set_bool("ematching", self.instantiation != Instantiation::Models);
@@ -151,7 +147,7 @@ impl Solver {
         for level in self.levels.clone() {
             inner.push();
             self.note_error();
-            for formula in level {
+            for formula in &level {
                 inner.assert(formula);
                 self.note_error();
             }
@@ -179,7 +175,9 @@ impl Solver {
         } else {
             Some(SatResult::Unknown)
         };
-        let Some(result) = result else { return Outcome::Stopped };
+        let Some(result) = result else {
+            return if stop.is_due() { Outcome::Stopped } else { Outcome::GaveUp("Z3 ran out of memory".to_owned()) };
+        };
         self.note_error();
         let outcome = match (result, &self.failure) {
             (_, Some(failure)) => Outcome::GaveUp(failure.clone()),

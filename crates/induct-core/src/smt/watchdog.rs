@@ -1,21 +1,33 @@
-//! Interrupts Z3 when its time is up, and reads its error code. The `z3` crate offers neither across threads.
+//! Interrupts Z3 when its time or memory is up, and reads its error code. The `z3` crate offers neither across threads.
 
 #![allow(unsafe_code)]
 
 use std::sync::{Arc, Mutex, PoisonError, Weak};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use z3_sys::{ErrorCode, Z3_context, Z3_get_error_code, Z3_interrupt};
+use z3_sys::{ErrorCode, Z3_context, Z3_get_error_code, Z3_get_estimated_alloc_size, Z3_interrupt};
 
 use crate::Stop;
 
 const TICK: Duration = Duration::from_millis(4);
+/// For all of Z3's contexts together. Its own `max_memory` does not bind the SMT core, and `memory_max_size` can abort.
+const MAX_BYTES: u64 = 3 << 30;
+/// A check that is younger than this is not to blame for the memory.
+const INNOCENT: Duration = Duration::from_millis(300);
 
 /// A check in progress.
 struct Watched {
     context: Z3_context,
     stop: Stop,
+    start: Instant,
     was_interrupted: bool,
+}
+
+impl Watched {
+    fn must_end(&self) -> bool {
+        // SAFETY: it takes no argument, and reads a counter that all threads share.
+        self.stop.is_due() || (self.start.elapsed() > INNOCENT && unsafe { Z3_get_estimated_alloc_size() } > MAX_BYTES)
+    }
 }
 
 // SAFETY: the other thread only passes the pointer to `Z3_interrupt`, which Z3 documents as callable from any thread.
@@ -35,7 +47,7 @@ thread_local! {
 fn watch(slot: &Weak<Slot>) {
     while let Some(slot) = slot.upgrade() {
         if let Some(check) =
-            slot.lock().unwrap_or_else(PoisonError::into_inner).as_mut().filter(|check| check.stop.is_due())
+            slot.lock().unwrap_or_else(PoisonError::into_inner).as_mut().filter(|check| check.must_end())
         {
             check.was_interrupted = true;
             // SAFETY: the slot is filled only while `guarded` holds the context, and it is emptied under this lock.
@@ -65,7 +77,12 @@ impl Drop for Filled<'_> {
 pub(super) fn guarded<T>(stop: &Stop, check: impl FnOnce() -> T) -> Option<T> {
     let (context, slot) = (z3::Context::thread_local(), SLOT.with(Clone::clone)?);
     let filled = Filled(&slot);
-    filled.replace(Some(Watched { context: context.get_z3_context(), stop: stop.clone(), was_interrupted: false }));
+    filled.replace(Some(Watched {
+        context: context.get_z3_context(),
+        stop: stop.clone(),
+        start: Instant::now(),
+        was_interrupted: false,
+    }));
     let result = check();
     if filled.replace(None)?.was_interrupted {
         // An interrupt that lands after the check leaves a flag set, under which Z3 drops assertions. A check clears it.
