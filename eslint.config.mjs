@@ -1,0 +1,12 @@
+import js from "@eslint/js";
+import globals from "globals";
+
+export default [
+  { ignores: ["target/", "fuzz/target/", "**/vendor/"] },
+  js.configs.recommended,
+  {
+    files: ["crates/induct-driver/web/*.js"],
+    languageOptions: { sourceType: "script", globals: { ...globals.browser, cytoscape: "readonly" } },
+  },
+  { files: ["tests/browser/*.mjs"], languageOptions: { globals: globals.node } },
+];

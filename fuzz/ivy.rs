@@ -1,0 +1,9 @@
+#![no_main]
+
+use induct_lang::{Language, LoadOptions, load};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| induct_fuzz::read(bytes, |it| load(
+    it,
+    Language::Ivy,
+    &LoadOptions::default()
+)));

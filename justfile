@@ -1,0 +1,48 @@
+# List the recipes.
+default:
+    @just --list
+
+# Run induct from this checkout.
+[positional-arguments]
+run *args:
+    scripts/induct "$@"
+
+# Run the Rust tests.
+test *args:
+    scripts/test {{args}}
+
+# Run them on a current Z3.
+test-current-z3:
+    scripts/with-current-z3 scripts/test --tests
+
+# Drive the pages in headless Chromium.
+test-browser:
+    cargo build && npm ci && node --test tests/browser/
+
+# Accept the snapshots as they now come out.
+snapshots:
+    INSTA_UPDATE=always scripts/test --test library
+
+# Format, lint and type-check.
+lint:
+    scripts/lint
+
+# Everything that CI runs.
+ci:
+    .ci/run
+
+# The long run of the generated systems and automata.
+differential cases="10000":
+    INDUCT_CASES={{cases}} scripts/test --test differential --test threshold -- --nocapture
+
+# Fuzz each parser. It needs cargo-fuzz and a nightly toolchain.
+fuzz seconds="600":
+    for parser in ivy mypyvy threshold; do scripts/fuzz $parser {{seconds}} || exit; done
+
+# Mutate the code that makes and discharges obligations. It needs cargo-mutants.
+mutants *args:
+    cargo mutants {{args}}
+
+# Run benchmarks, as in `just bench --corpus DIR mypyvy ivy`; see docs/performance.md.
+bench *args:
+    cargo build --release && python3 scripts/bench {{args}}

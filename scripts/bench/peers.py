@@ -1,0 +1,108 @@
+"""induct and a peer, one after the other on each file."""
+
+import re
+import statistics
+import tempfile
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from measure import Run, Setting, find, row, run, short
+
+# flyvy's copies of mypyvy's examples that have other names.
+FLYVY_NAMES = {"ring_leader_election": "ring_id", "firewall_ae": "firewall", "raft_epr": "raft"}
+
+
+def compare(pairs: Iterable[tuple[Path, Run, Run]], answered: Callable[[Run], bool]) -> None:
+    """The mean is over the files that both answer."""
+    row("file", "induct (s)", "peer (s)", "ratio")
+    ratios = []
+    for path, ours, theirs in pairs:
+        both = ours.status in (0, 1) and answered(theirs)
+        if both:
+            ratios.append((theirs.seconds / ours.seconds, short(path)))
+        lacking = "induct has no answer" if answered(theirs) else "the peer has no answer"
+        row(short(path), ours.seconds, theirs.seconds, f"{ratios[-1][0]:.1f}" if both else lacking)
+    if ratios:
+        mean = statistics.geometric_mean(ratio for ratio, _ in ratios)
+        worst = ", ".join(f"{name} {ratio:.1f}" for ratio, name in sorted(ratios)[:3])
+        print(f"geometric mean {mean:.1f} over {len(ratios)} files; worst: {worst}")
+
+
+def checkout(program: str, marker: str) -> Path:
+    """The peer's own copies of the protocols are in the checkout that it was built in."""
+    for directory in find(program).resolve().parents:
+        if (directory / marker).is_dir():
+            return directory / marker
+    raise FileNotFoundError(f"{program} does not lead to a checkout with {marker}")
+
+
+def mypyvy(setting: Setting) -> None:
+    peer, limit = find("mypyvy"), setting.limit(60)
+    pairs = (
+        (path, setting.induct("check", path, limit=limit), run([peer, "verify", path], limit))
+        for path in setting.files("mypyvy")
+    )
+    compare(pairs, lambda it: it.status in (0, 1))
+
+
+def ivy(setting: Setting) -> None:
+    peer, limit, files = find("ivy_check"), setting.limit(60), setting.files("ivybench")
+    with tempfile.TemporaryDirectory() as directory:
+
+        def ask(path: Path) -> Run:
+            return run([peer, "complete=fo", path], limit, cwd=Path(directory))
+
+        def pairs() -> Iterable[tuple[Path, Run, Run]]:
+            # Ivy builds its parser's tables again when the version of the language changes.
+            warm = None
+            for version, path in sorted((re.findall(r"#lang (\S+)", it.read_text())[0], it) for it in files):
+                if version != warm:
+                    warm = version
+                    ask(path)
+                yield path, setting.induct("check", path, limit=limit), ask(path)
+
+        compare(pairs(), lambda it: bool(re.search(r"^OK$|failed checks", it.output, re.MULTILINE)))
+
+
+def flyvy(setting: Setting) -> None:
+    peer, limit = find("temporal-verifier"), setting.limit(30)
+    examples = checkout("temporal-verifier", "temporal-verifier/examples/fol")
+    originals = [path for path in setting.files("mypyvy", "hard") if path.parent.name != "misc"]
+    copies = [(path, examples / f"{FLYVY_NAMES.get(path.stem, path.stem)}.fly") for path in originals]
+    pairs = (
+        (path, setting.induct("check", path, limit=limit), run([peer, "verify", copy], limit))
+        for path, copy in copies
+        if copy.exists()
+    )
+    compare(pairs, lambda it: it.status == 0)
+
+
+def taco(setting: Setting) -> None:
+    """induct checks liveness too, which TACO skips."""
+    peer, limit = find("taco-cli"), setting.limit(30)
+    copies = {
+        (group.name, path.name): path
+        for group in checkout("taco-cli", "benchmarks/TACO").iterdir()
+        for path in group.rglob("*.ta")
+        if "promela" not in str(path)
+    }
+    pairs = (
+        (path, setting.induct("check", path, limit=limit), run([peer, "check", copy], limit))
+        for path in setting.files("threshold")
+        if (copy := copies.get((path.parent.name, path.name)))
+    )
+    compare(pairs, lambda it: "The protocol is" in it.output)
+
+
+def duoai(setting: Setting) -> None:
+    """Both get DuoAI's copies of the protocols."""
+    protocols, limit = checkout("DuoAI.py", "protocols"), setting.limit(120)
+    pairs = (
+        (
+            path,
+            setting.induct("infer", path, limit=limit),
+            run(["python", "DuoAI.py", path.stem], limit, protocols.parent),
+        )
+        for path in setting.chosen(sorted(protocols.glob("*/*.ivy")))
+    )
+    compare(pairs, lambda it: it.status == 0 and "written to outputs" in it.output)
