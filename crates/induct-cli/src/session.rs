@@ -6,6 +6,7 @@ use induct::Verdict;
 use induct::session::{Session, Status};
 use induct_driver::web::Server;
 use rustyline::error::ReadlineError;
+use rustyline::history::{FileHistory, History};
 use sha2::{Digest, Sha256};
 
 use crate::args;
@@ -97,10 +98,9 @@ fn replay(script: &Path, session: &mut Session, console: &mut Console) -> Result
 
 fn converse(session: &mut Session, store: Option<&Path>, console: &mut Console) -> rustyline::Result<()> {
     let config = rustyline::Config::builder().completion_type(rustyline::CompletionType::List).build();
-    let mut editor = rustyline::Editor::<Words, rustyline::history::FileHistory>::with_config(config)?;
-    let history = store.map(|store| store.with_extension("history"));
+    let (mut history, file) = (FileHistory::new(), store.map(|store| store.with_extension("history")));
     // The history is a convenience, and the first session has none.
-    history.iter().for_each(|history| drop(editor.load_history(history)));
+    file.iter().for_each(|file| drop(history.load(file)));
     let mut line = "check".to_owned();
     while !is_farewell(&line) && !console.is_closed {
         if !line.trim().is_empty() {
@@ -110,6 +110,8 @@ fn converse(session: &mut Session, store: Option<&Path>, console: &mut Console) 
                 .map_or_else(|error| error.to_string(), |text| format!("{text}\nhint: {}", session.hint()));
             console.print(&format!("{reply}\n"));
         }
+        // An editor takes Ctrl-C for itself as long as it exists, so there is none while a query runs.
+        let mut editor = rustyline::Editor::with_history(config.clone(), history)?;
         editor.set_helper(Some(Words(session.words())));
         line = match editor.readline("induct> ") {
             Err(ReadlineError::Interrupted) => String::new(),
@@ -117,7 +119,8 @@ fn converse(session: &mut Session, store: Option<&Path>, console: &mut Console) 
             typed => typed?,
         };
         editor.add_history_entry(&line)?;
-        history.iter().for_each(|history| drop(editor.save_history(history)));
+        history = std::mem::take(editor.history_mut());
+        file.iter().for_each(|file| drop(history.save(file)));
     }
     Ok(())
 }

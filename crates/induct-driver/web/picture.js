@@ -21,7 +21,7 @@ function draw(container, elements) {
     ["node.argument", { "underlay-color": "#facc15", "underlay-opacity": 0.55, "underlay-padding": 7 }],
     ["node.fails", { "underlay-color": "#dc2626", "underlay-opacity": 0.55, "underlay-padding": 9 }],
     ["edge", { ...halo, label: "data(label)", "font-size": 13, color: "data(colour)", "line-color": "data(colour)" }],
-    ["edge", { "curve-style": "bezier", "control-point-step-size": 62, width: 2, "text-rotation": "autorotate" }],
+    ["edge", { "text-wrap": "wrap", "curve-style": "bezier", "control-point-step-size": 80, width: 2, "text-rotation": "autorotate" }],
     ["edge", { "target-arrow-shape": "triangle", "target-arrow-color": "data(colour)", "arrow-scale": 1.2 }],
     ["edge.bent", { "curve-style": "unbundled-bezier", "control-point-distances": "data(bend)" }],
     ["edge:loop", { "control-point-step-size": 75, "text-rotation": "none", "loop-sweep": "40deg" }],
@@ -58,24 +58,29 @@ function drawStructure(container, example, side, colour) {
   /** @type {Drawn[]} */
   const edges = [];
   const sign = side.phase === "after" ? "+ " : "− ";
+  const middle = Math.max(...[...positions.values()].map((it) => it.x)) / 2;
+  /** @type {(tuple: Tuple) => number[]} */
+  const placesOf = ({ row }) => row.flatMap((value, position) => (positions.has(value) ? [position] : []));
+  /** @type {(tuple: Tuple) => boolean} */
+  const isArrow = (it) => placesOf(it).length > 1 && (it.meaning.sort === "bool" || (it.row.length === 2 && positions.has(it.row[1])));
   for (const tuple of side.tuples) {
     const { symbol, meaning, row, changed } = tuple;
-    const places = row.flatMap((value, position) => (positions.has(value) ? [position] : []));
-    const sorts = [...meaning.domain, meaning.sort];
-    if (places.length === 1) {
-      facts.get(row[places[0]])?.push(tuple);
-    } else if (places.length === row.length && places.length > 1 && places.length <= (meaning.sort === "bool" ? 3 : 2)) {
-      const ends = [0, places.slice(1).find((place) => sorts[place] === sorts[0]) ?? 1];
-      const [source, target] = ends.map((end) => row[end]);
-      const [from, to] = [source, target].map((end) => positions.get(end) ?? { x: 0, y: 0 });
-      const earlier = edges.filter((edge) => edge.data.source === source && edge.data.target === target).length;
-      const direction = `${(Math.atan2(from.x - (positions.size > 2 ? 140 : 0), -from.y) * 180) / Math.PI + 55 * earlier}deg`;
-      const label = (changed ? sign : "") + tupleText(tuple, ends);
-      // An arrow that would run through other boxes goes round them.
-      const isLong = positions.size > 2 && (from.x === to.x ? Math.abs(from.y - to.y) > 300 : from.y === to.y && Math.abs(from.x - to.x) > 380);
-      const data = { id: `edge ${edges.length}`, source, target, label, colour: colour(symbol), symbol, row, direction, bend: 110 + 45 * earlier };
-      edges.push({ data, classes: `${changed ? side.phase : ""} ${isLong ? "bent" : ""}` });
+    const places = placesOf(tuple);
+    if (!isArrow(tuple)) {
+      facts.get(places.length <= 2 ? row[places[0]] : "")?.push(tuple);
+      continue;
     }
+    const sorts = [...meaning.domain, meaning.sort];
+    const ends = [places[0], places.slice(1).find((place) => sorts[place] === sorts[places[0]]) ?? places[1]];
+    const [source, target] = ends.map((end) => row[end]);
+    const from = positions.get(source) ?? { x: 0, y: 0 };
+    const earlier = edges.filter((edge) => edge.data.source === source && edge.data.target === target).length;
+    const outwards = positions.size > 2 ? (Math.atan2(from.x - middle, -from.y) * 180) / Math.PI : 0;
+    // Functions of the same arguments say more of this fact, as they do of a message in a channel.
+    const details = side.tuples.filter((it) => row.length > 2 && it.meaning.sort !== "bool" && String(it.row.slice(0, -1)) === String(row));
+    const label = [(changed ? sign : "") + tupleText(tuple, ends), ...details.map((it) => tupleText(it, [...row.keys()]))].join("\n");
+    const direction = `${outwards + (positions.size > 2 ? 55 : 180) * earlier}deg`;
+    edges.push({ data: { id: `edge ${edges.length}`, source, target, label, colour: colour(symbol), symbol, row, direction }, classes: changed ? side.phase : "" });
   }
   const orders = Object.values(example.fixed).flatMap((meaning) => meaning.sequence ?? []);
   for (const { elements, ring } of orders.filter((order) => order.ring || !orders.some((it) => it.ring && it.elements.includes(order.elements[0])))) {
@@ -120,15 +125,19 @@ function drawAutomaton(container, { locations, rules }, state, fired) {
     const lines = here.map(([name, it]) => `● × ${it.rows[0][0]} ${name.slice(id.length)}`.trim());
     const column = locations.filter((other) => depths.get(other) === depths.get(id));
     const depth = depths.get(id) ?? 0;
-    const position = { x: 200 * depth, y: 130 * (column.indexOf(id) - (column.length - 1) / 2) + 25 * (depth % 2) };
+    const position = { x: 270 * depth, y: 170 * (column.indexOf(id) - (column.length - 1) / 2) };
     return { data: { id, fill: lines.length ? "#bfdbfe" : "#f8fafc", ...box([id, ...lines]) }, position };
   });
   const isBusy = moves.length > 8;
   const edges = rules.flatMap(({ name, from, to, guard }, index) => {
     const isFired = name === fired;
-    const label = isBusy && !isFired ? "" : guard;
-    const data = { id: `rule ${index}`, source: from, target: to, label, colour: isFired ? "#15803d" : "#94a3b8", direction: "0deg" };
-    return isFired || from !== to ? [{ data, classes: isFired ? "after" : "" }] : [];
+    const label = isBusy && !isFired ? "" : guard.replace(/^\(([^()]*)\)$/, "$1");
+    const skipped = Math.abs((depths.get(to) ?? 0) - (depths.get(from) ?? 0)) - 1;
+    const isLow = (nodes.find((node) => node.data.id === from)?.position.y ?? 0) > 0;
+    // An arrow that passes columns goes round them.
+    const bend = (isLow ? 1 : -1) * (60 + 40 * skipped);
+    const data = { id: `rule ${index}`, source: from, target: to, label, colour: isFired ? "#15803d" : "#64748b", direction: "0deg", bend };
+    return isFired || from !== to ? [{ data, classes: `${isFired ? "after" : ""} ${skipped > 0 ? "bent" : ""}` }] : [];
   });
   return draw(container, [...nodes, ...edges]);
 }

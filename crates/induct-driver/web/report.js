@@ -9,7 +9,7 @@
  */
 function showReport(main, report) {
   const scope = report.scope ? ` up to this scope (${Object.entries(report.scope).map((it) => it.join("=")).join(", ")})` : "";
-  const part = report.part ? `; only ${report.obligations.length} of ${report.part.total} obligations were checked` : "";
+  const part = report.part ? ` (only ${report.obligations.length} of ${report.part.total} obligations were checked)` : "";
   main.append(tag("header", tag("h1", report.file), tag(`span.badge.${report.verdict}`, report.verdict), scope + part));
   const notes = [
     ...report.diagnostics.map((it) => `${it.severity}: ${it.file}:${it.line}: ${it.message}`),

@@ -90,7 +90,7 @@ function runSession(main) {
       return [button("edit", edit), button(verb, () => send(`${verb} ${at + 1}`))];
     };
     /** @type {(row: GridRow, action: string) => void} */
-    const select = (row, action) => send(`cti ${1 + view.ctis.findIndex((it) => it.property === row.name && (it.action ?? "init") === action)}`);
+    const select = (row, action) => void send(`cti ${1 + view.ctis.findIndex((it) => it.property === row.name && (it.action ?? "init") === action)}`);
     body.replaceChildren(tag("article", tag("h2", "Conjectures"), grid(view.conjectures, select, controls)));
 
     const [host, builder] = [tag("div"), tag("div")];

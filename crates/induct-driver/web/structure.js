@@ -13,28 +13,33 @@ function elementsOf(example) {
 }
 
 /**
- * Places depend only on what is fixed, so they are the same in every state. A ring or a lone sort is a circle; any
- * other sort is a column, in its order if it has one.
+ * Places depend only on what is fixed, so they are the same in every state. Elements stand on an ellipse, so that no
+ * arrow runs through a third: sort by sort, each in its order if it has one. A ring has a circle of its own.
  * @param {Counterexample} example
  * @returns {Map<string, {x: number, y: number}>}
  */
 function positionsOf(example) {
   const positions = new Map();
-  const sorts = [...elementsOf(example)];
-  let left = 0;
-  for (const [sort, elements] of sorts) {
+  /** @type {string[][]} */
+  const circles = [[]];
+  for (const [sort, elements] of elementsOf(example)) {
     const orders = Object.values(example.fixed).filter((it) => it.sequence && it.domain[0] === sort);
     const sequence = (orders.find((it) => it.sequence?.ring) ?? orders[0])?.sequence;
-    const ordered = sequence?.elements ?? elements;
-    const isRound = ordered.length > 2 && (sequence?.ring || sorts.length === 1);
-    const radius = isRound ? 60 + 24 * ordered.length : 0;
-    ordered.forEach((element, index) => {
-      const angle = (2 * Math.PI * index) / ordered.length;
-      const along = index - (ordered.length - 1) / 2;
-      const straight = sorts.length === 1 ? { x: 260 * along, y: 0 } : { x: left, y: 170 * along };
-      positions.set(element, isRound ? { x: left + radius * (1 + Math.sin(angle)), y: -radius * Math.cos(angle) } : straight);
+    if (sequence?.ring) {
+      circles.unshift(sequence.elements);
+    } else {
+      circles.at(-1)?.push(...(sequence?.elements ?? elements));
+    }
+  }
+  let left = 0;
+  for (const elements of circles.filter((it) => it.length)) {
+    const radius = elements.length > 1 ? 80 + 18 * elements.length : 0;
+    const width = left > 0 ? 0.4 : circles[0] === circles.at(-1) ? 1.35 : 1;
+    elements.forEach((element, index) => {
+      const angle = (2 * Math.PI * index) / elements.length - (elements.length === 2 && left === 0 ? Math.PI / 2 : 0);
+      positions.set(element, { x: left + width * radius * (1 + Math.sin(angle)), y: -radius * Math.cos(angle) });
     });
-    left += 2 * radius + 210;
+    left += 2 * width * radius + 200;
   }
   return positions;
 }

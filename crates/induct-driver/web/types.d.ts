@@ -1,7 +1,5 @@
 // The JSON that the page is given.
 
-declare const cytoscape: typeof import("cytoscape");
-
 interface Interpretation {
   domain: string[];
   sort: string;

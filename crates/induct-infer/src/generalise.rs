@@ -3,14 +3,14 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use induct_core::finite::Halt;
-use induct_core::{Answer, Bounded, Options, Query, Stop, Unrolling, bounded_check, obligations, solve};
+use induct_core::finite::{Bounds, Grounder, Halt};
+use induct_core::{Answer, Bounded, Options, Query, Scope, Stop, Unrolling, bounded_check, obligations, solve};
 use induct_logic::{Evaluator, Fact, Structure, Symbol, SymbolKind, System, Term};
 use itertools::Itertools;
 
 use crate::bank::Bank;
 use crate::cube::{Assignment, Cube, Literal};
-use crate::instance::{Exclusion, Induction, Instance};
+use crate::instance::{Exclusion, Induction, Instance, NUMBERS};
 use crate::judge::{Problem, strengthened};
 use crate::sample::Sampler;
 use crate::separate::{Limits, Separator};
@@ -19,7 +19,9 @@ use crate::vocabulary::{Role, State, Vocabulary};
 const SAMPLED_STEPS: usize = 2_500;
 const ENUMERATED: usize = 12;
 const OFFERED: usize = 4;
-const TIME_PER_STAGE: Duration = Duration::from_secs(3);
+/// Conjectures that agree on all structures up to this size count as one.
+const COMPARED_SIZE: usize = 4;
+const TIME_PER_STAGE: Duration = Duration::from_secs(6);
 const TIME_TO_SHRINK: Duration = Duration::from_millis(800);
 const TIME_FOR_DEPTH: Duration = Duration::from_millis(250);
 
@@ -116,6 +118,7 @@ impl Generaliser {
             .map(|cube| cube.conjecture(vocabulary))
             .unique_by(Term::canonical)
             .collect_vec();
+        let formulas = self.distinct(formulas, &stop.within(TIME_PER_STAGE));
         let inductive = self.inductive(&formulas, &stop.within(TIME_PER_STAGE));
         let ranked = formulas.into_iter().zip(inductive).sorted_by_key(|(_, is_inductive)| !is_inductive).collect_vec();
         let marked = ranked.into_iter().filter_map(|(formula, is_inductive)| {
@@ -143,6 +146,31 @@ impl Generaliser {
         let mut unrolling = Unrolling::from_init(&self.system);
         (0..self.depth).for_each(|_| unrolling.step_any(true));
         unrolling
+    }
+
+    /// The first of those that the axioms make equivalent, such as the rotations of a ring.
+    fn distinct(&self, formulas: Vec<Term>, stop: &Stop) -> Vec<Term> {
+        let context = Unrolling::from_any_state(&self.system).finish();
+        let bounds = Bounds {
+            sizes: Scope::new(),
+            others: Some(COMPARED_SIZE),
+            extra: None,
+            exact: false,
+            numbers: NUMBERS.to_vec(),
+        };
+        let mut grounder = Grounder::new(&context.definitions, bounds, stop, None);
+        let is_ready = context.hypotheses.iter().try_for_each(|axiom| grounder.assert(&axiom.formula)).is_ok();
+        let mut differ = |one: &Term, other: &Term| {
+            let same = grounder.formula(&one.equals(other)).ok().filter(|_| is_ready);
+            same.and_then(|same| grounder.circuit.solve(&[!same], stop)) != Some(false)
+        };
+        let mut kept: Vec<Term> = Vec::new();
+        for formula in formulas {
+            if kept.iter().all(|earlier| differ(earlier, &formula)) {
+                kept.push(formula);
+            }
+        }
+        kept
     }
 
     fn inductive(&self, formulas: &[Term], stop: &Stop) -> Vec<bool> {

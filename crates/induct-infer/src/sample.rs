@@ -18,8 +18,9 @@ const PATIENCE: usize = 60;
 
 /// The value of each symbol at each tuple.
 type Cells = Vec<Value>;
-/// For each cell, its possible values with their conditions.
-type Rows = Vec<Vec<(Value, Lit)>>;
+/// A cell's possible values with their conditions.
+type Row = Vec<(Value, Lit)>;
+type Rows = Vec<Row>;
 
 struct Walker {
     initial: Instance,
@@ -59,9 +60,7 @@ fn rows(problem: &Problem, sizes: &[usize], instance: &mut Instance, time: u32) 
 }
 
 fn cells(instance: &Instance, rows: &Rows) -> Cells {
-    let chosen = |row: &Vec<(Value, Lit)>| {
-        row.iter().find(|(_, lit)| instance.grounder.circuit.value(*lit)).map_or(0, |it| it.0)
-    };
+    let chosen = |row: &Row| row.iter().find(|(_, lit)| instance.grounder.circuit.value(*lit)).map_or(0, |it| it.0);
     rows.iter().map(chosen).collect()
 }
 
@@ -78,7 +77,7 @@ impl Walker {
         let goal = induct_logic::Term::and(problem.goals.iter().cloned()).shifted(1);
         let breaks_goal = [!initial.grounder.formula(&goal)?, !step.grounder.formula(&goal)?];
         let circuit = &mut step.grounder.circuit;
-        let same = |(before, after): (&Vec<(Value, Lit)>, &Vec<(Value, Lit)>)| {
+        let same = |(before, after): (&Row, &Row)| {
             let pairs =
                 before.iter().filter_map(|(value, was)| Some([*was, after.iter().find(|it| it.0 == *value)?.1]));
             let ways = pairs.map(|pair| circuit.and(pair)).collect_vec();

@@ -47,7 +47,9 @@ impl Step<'_> {
         let known = self.builder.errors.len();
         self.builder.checked(Term::app(&symbol.0, args.iter().cloned()));
         let value = value.map(|value| value.of_sort(symbol.0.sort()));
-        let (mut read_args, value) = (Vec::new(), if let Some(value) = value { Some(self.read(value)) } else { None });
+        #[expect(clippy::manual_map, reason = "a closure would hide the caller's line")]
+        let value = if let Some(value) = value { Some(self.read(value)) } else { None };
+        let mut read_args = Vec::new();
         for arg in args {
             read_args.push(self.read(arg));
         }

@@ -1,0 +1,9 @@
+//! Tests of the `induct` command, as one program so that it is linked once.
+
+mod check;
+mod faults;
+mod files;
+mod limits;
+mod session;
+mod support;
+mod web;

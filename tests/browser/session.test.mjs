@@ -1,0 +1,87 @@
+// Drives the pages in headless Chromium. INDUCT names the binary, and CHROMIUM the browser if it is not on PATH.
+import assert from "node:assert/strict";
+import { execFileSync, spawn, spawnSync } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { createInterface } from "node:readline";
+import { after, test } from "node:test";
+import { pathToFileURL } from "node:url";
+import { chromium } from "playwright-core";
+
+const induct = resolve(process.env.INDUCT ?? "target/debug/induct");
+const directory = mkdtempSync(join(tmpdir(), "induct-"));
+const executablePath = process.env.CHROMIUM ?? execFileSync("which", ["chromium"], { encoding: "utf8" }).trim();
+const browser = await chromium.launch({ executablePath });
+after(() => browser.close().then(() => rmSync(directory, { recursive: true })));
+
+const LOCK = `sort node
+mutable relation free
+mutable relation holds(node)
+init free & !holds(N)
+transition take(n: node) modifies free, holds
+  free & !new(free) & (new(holds(N)) <-> holds(N) | N = n)
+safety [mutex] holds(A) & holds(B) # <img src=x>
+  -> A = B
+`;
+
+/** Opens a page, and gathers its errors and its requests to anywhere else. */
+async function visit(url) {
+  const [page, faults] = [await browser.newPage(), []];
+  page.on("pageerror", (error) => faults.push(error));
+  page.on("request", (it) => new URL(it.url()).host === new URL(url).host || faults.push(it.url()));
+  await page.goto(url);
+  return { page, faults };
+}
+
+test("a session goes from a CTI to a saved proof by clicks", async (context) => {
+  const file = join(directory, "lock.pyv");
+  writeFileSync(file, LOCK);
+  const server = spawn(induct, ["session", file, "--web", "--no-cache", "--state", join(directory, "kept.json")]);
+  context.after(() => server.kill());
+  const [url] = await once(createInterface(server.stdout), "line");
+  const { page, faults } = await visit(url);
+  const press = async (name) => {
+    await page.getByRole("button", { name, exact: typeof name === "string" }).first().click();
+    await page.waitForSelector('main[aria-busy="false"]');
+  };
+
+  await page.waitForSelector(".badge.refuted");
+  assert.equal(await page.locator(".picture:has(canvas)").count(), 2);
+  assert.equal(await page.locator(".grid .cell.refuted").count(), 1);
+  await press("holds");
+  assert.equal(await page.locator(".facts").getByText("holds(").count(), 0);
+  await press("holds");
+
+  await press(/^holds\(node\d\)$/);
+  await press("free");
+  assert.match(await page.locator(".picked").innerText(), /Never all of:\s*holds\(node\d\)\s*free/);
+  await press("Generalise");
+  await press("Accept");
+  assert.equal(await page.locator("header .badge").innerText(), "proved");
+  await press("Undo");
+  assert.equal(await page.locator("header .badge").innerText(), "refuted");
+  await press("Redo");
+
+  await page.getByLabel("Command").fill("add half typed");
+  await page.reload();
+  await page.waitForSelector(".badge.proved");
+  assert.equal(await page.getByLabel("Command").inputValue(), "add half typed");
+  await press("Save");
+  assert.match(readFileSync(file, "utf8").slice(LOCK.length), /^invariant .*\n$/);
+  assert.equal(spawnSync(induct, ["check", "--no-cache", file]).status, 0);
+  assert.deepEqual(faults, []);
+});
+
+test("a report stands alone, and shows the user's text as text", async () => {
+  const [file, report] = ["weak.pyv", "report.html"].map((name) => join(directory, name));
+  writeFileSync(file, LOCK);
+  const files = [file, "specs/broken/leader_election_shared_ids.ivy", "specs/broadcast/byz_b.ta"];
+  assert.equal(spawnSync(induct, ["check", "--no-cache", "--html", report, ...files]).status, 1);
+  const { page, faults } = await visit(pathToFileURL(report).href);
+  assert.ok((await page.locator(".picture:has(canvas)").count()) >= 5);
+  assert.match(await page.locator("article pre").first().innerText(), /<img src=x>/);
+  assert.equal(await page.locator("img").count(), 0);
+  assert.deepEqual(faults, []);
+});

@@ -1,0 +1,230 @@
+//! The meaning of a system, by plain enumeration of its states. It uses nothing of induct's.
+
+use std::collections::{BTreeSet, HashSet};
+
+use itertools::Itertools;
+
+use crate::system::{Action, Connective, Formula, Node, Statement, System, Update};
+
+/// A bit for each tuple of each relation, and the pointer.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct State(u32, usize);
+
+/// Where an action can lead.
+#[derive(Default)]
+pub struct Effect {
+    pub states: BTreeSet<State>,
+    pub fails_assertion: bool,
+}
+
+pub struct Instance<'s> {
+    system: &'s System,
+    size: usize,
+    /// Each relation's first bit, and then the number of bits.
+    offsets: Vec<usize>,
+}
+
+fn binding<T>(bound: &mut Vec<usize>, values: &[usize], work: impl FnOnce(&mut Vec<usize>) -> T) -> T {
+    bound.extend(values);
+    let result = work(bound);
+    bound.truncate(bound.len() - values.len());
+    result
+}
+
+fn node(node: &Node, state: State, bound: &[usize]) -> usize {
+    match node {
+        Node::Bound(depth) => bound[*depth],
+        Node::Pointer => state.1,
+    }
+}
+
+impl<'s> Instance<'s> {
+    pub fn new(system: &'s System, size: usize) -> Self {
+        let bits = |count: usize| system.arities[..count].iter().map(|arity| size.pow(*arity as u32)).sum();
+        Self { system, size, offsets: (0..=system.arities.len()).map(bits).collect() }
+    }
+
+    fn bit(&self, relation: usize, args: impl Iterator<Item = usize>) -> u32 {
+        1 << (self.offsets[relation] + args.fold(0, |index, arg| index * self.size + arg))
+    }
+
+    fn tuples(&self, length: usize) -> impl Iterator<Item = Vec<usize>> + use<> {
+        vec![0..self.size; length].into_iter().multi_cartesian_product()
+    }
+
+    /// Those that satisfy the axiom.
+    pub fn states(&self) -> impl Iterator<Item = State> {
+        let pointers = 0..if self.system.has_pointer { self.size } else { 1 };
+        let all = (0..1 << self.offsets[self.system.arities.len()]).cartesian_product(pointers);
+        all.map(|(bits, pointer)| State(bits, pointer)).filter(|state| self.holds(&self.system.axiom, *state))
+    }
+
+    pub fn holds(&self, formula: &Formula, state: State) -> bool {
+        self.truth(formula, state, &mut Vec::new())
+    }
+
+    fn count(&self, formula: &Formula, state: State, bound: &mut Vec<usize>) -> usize {
+        (0..self.size).filter(|value| binding(bound, &[*value], |bound| self.truth(formula, state, bound))).count()
+    }
+
+    fn truth(&self, formula: &Formula, state: State, bound: &mut Vec<usize>) -> bool {
+        match formula {
+            Formula::Constant(truth) => *truth,
+            Formula::Holds(relation, args) => {
+                state.0 & self.bit(*relation, args.iter().map(|arg| node(arg, state, bound))) != 0
+            }
+            Formula::Equal(left, right) => node(left, state, bound) == node(right, state, bound),
+            Formula::Not(inner) => !self.truth(inner, state, bound),
+            Formula::Join(connective, sides) => {
+                let [left, right] = sides.each_ref().map(|side| self.truth(side, state, bound));
+                match connective {
+                    Connective::And => left && right,
+                    Connective::Or => left || right,
+                    Connective::Implies => !left || right,
+                    Connective::Iff => left == right,
+                }
+            }
+            Formula::Forall(body) => self.count(body, state, bound) == self.size,
+            Formula::Exists(body) => self.count(body, state, bound) > 0,
+            Formula::AtLeast(least, body) => self.count(body, state, bound) >= *least,
+            Formula::Fewer(sides) => self.count(&sides[0], state, bound) < self.count(&sides[1], state, bound),
+            Formula::Closure(step, from, to) => {
+                let (mut reached, mut pending) = (Vec::new(), vec![node(from, state, bound)]);
+                while let Some(here) = pending.pop() {
+                    for next in 0..self.size {
+                        if !reached.contains(&next)
+                            && binding(bound, &[here, next], |bound| self.truth(step, state, bound))
+                        {
+                            reached.push(next);
+                            pending.push(next);
+                        }
+                    }
+                }
+                reached.contains(&node(to, state, bound))
+            }
+        }
+    }
+
+    /// Every value is read in `before`.
+    fn update(&self, updates: &[Update], before: State, bound: &mut Vec<usize>) -> Vec<State> {
+        let mut states = vec![before];
+        for update in updates {
+            match update {
+                Update::Pointer(value) => {
+                    let values =
+                        value.map_or(0..=self.size - 1, |it| node(&it, before, bound)..=node(&it, before, bound));
+                    states =
+                        states.iter().cartesian_product(values).map(|(state, value)| State(state.0, value)).collect();
+                }
+                Update::Relation(relation, args, value) => {
+                    for open in self.tuples(args.iter().filter(|arg| arg.is_none()).count()) {
+                        let mut rest = open.iter();
+                        let place = args
+                            .iter()
+                            .map(|arg| arg.map_or_else(|| *rest.next().unwrap(), |it| node(&it, before, bound)));
+                        let bit = self.bit(*relation, place);
+                        let truths = match value {
+                            Some(value) => vec![binding(bound, &open, |bound| self.truth(value, before, bound))],
+                            None => vec![false, true],
+                        };
+                        let set = |(state, truth): (&State, bool)| {
+                            State(if truth { state.0 | bit } else { state.0 & !bit }, state.1)
+                        };
+                        states = states.iter().cartesian_product(truths).map(set).collect();
+                    }
+                }
+            }
+        }
+        states
+    }
+
+    fn run(&self, block: &[Statement], state: State, bound: &mut Vec<usize>, effect: &mut Effect) {
+        let mut states = BTreeSet::from([state]);
+        for statement in block {
+            let mut next = Effect::default();
+            states.iter().for_each(|state| self.execute(statement, *state, bound, &mut next));
+            effect.fails_assertion |= next.fails_assertion;
+            states = next.states;
+        }
+        effect.states.extend(states);
+    }
+
+    fn execute(&self, statement: &Statement, state: State, bound: &mut Vec<usize>, effect: &mut Effect) {
+        match statement {
+            Statement::Assume(claim) | Statement::Assert(claim) if self.truth(claim, state, bound) => {
+                effect.states.insert(state);
+            }
+            Statement::Assume(_) => {}
+            Statement::Assert(_) => effect.fails_assertion = true,
+            Statement::Updates(updates) => effect.states.extend(self.update(updates, state, bound)),
+            Statement::If(condition, then, otherwise) => {
+                let truth = condition.as_ref().map(|condition| self.truth(condition, state, bound));
+                for (block, _) in [(then, false), (otherwise, true)].into_iter().filter(|(_, bar)| truth != Some(*bar))
+                {
+                    self.run(block, state, bound, effect);
+                }
+            }
+            Statement::IfSome(condition, _, otherwise) if self.count(condition, state, bound) == 0 => {
+                self.run(otherwise, state, bound, effect)
+            }
+            Statement::IfSome(condition, then, _) => (0..self.size).for_each(|value| {
+                binding(bound, &[value], |bound| {
+                    if self.truth(condition, state, bound) {
+                        self.run(then, state, bound, effect)
+                    }
+                })
+            }),
+            Statement::Local(block) => {
+                (0..self.size).for_each(|value| binding(bound, &[value], |bound| self.run(block, state, bound, effect)))
+            }
+            Statement::Call(arg) => self.run(&self.system.helper, state, &mut vec![node(arg, state, bound)], effect),
+        }
+    }
+
+    pub fn effect(&self, action: &Action, state: State) -> Effect {
+        let mut effect = Effect::default();
+        self.tuples(action.params).for_each(|mut args| self.run(&action.body, state, &mut args, &mut effect));
+        effect
+    }
+
+    pub fn initial(&self) -> BTreeSet<State> {
+        self.states().flat_map(|state| self.update(&self.system.init, state, &mut Vec::new())).collect()
+    }
+
+    /// Each with the fewest steps that lead to it, in that order.
+    pub fn reachable(&self) -> Vec<(State, usize)> {
+        let mut found = self.initial().into_iter().map(|state| (state, 0)).collect_vec();
+        let (mut seen, mut next) = (found.iter().map(|(state, _)| *state).collect::<HashSet<_>>(), 0);
+        while let Some(&(state, steps)) = found.get(next) {
+            let successors = self.system.actions.iter().flat_map(|action| self.effect(action, state).states);
+            found.extend(successors.filter(|state| seen.insert(*state)).map(|state| (state, steps + 1)));
+            next += 1;
+        }
+        found
+    }
+
+    /// The fewest steps that break an invariant or an assertion.
+    pub fn shortest_failure(&self) -> Option<usize> {
+        let failure = |(state, steps): (State, usize)| {
+            if !self.system.invariants.iter().all(|invariant| self.holds(invariant, state)) {
+                return Some(steps);
+            }
+            self.system.actions.iter().any(|action| self.effect(action, state).fails_assertion).then_some(steps + 1)
+        };
+        self.reachable().into_iter().filter_map(failure).min()
+    }
+
+    /// The obligations that fail, as an invariant and an action. Initiation has no action, an assertion no invariant.
+    pub fn failures(&self) -> BTreeSet<(Option<usize>, Option<usize>)> {
+        let broken = |state: State| self.system.invariants.iter().positions(move |it| !self.holds(it, state)).map(Some);
+        let mut failures: BTreeSet<_> = self.initial().into_iter().flat_map(broken).map(|it| (it, None)).collect();
+        for state in self.states().filter(|state| broken(*state).next().is_none()) {
+            for (number, action) in self.system.actions.iter().enumerate() {
+                let effect = self.effect(action, state);
+                let failed = effect.states.into_iter().flat_map(broken).chain(effect.fails_assertion.then_some(None));
+                failures.extend(failed.map(|invariant| (invariant, Some(number))));
+            }
+        }
+        failures
+    }
+}

@@ -1,0 +1,67 @@
+//! What each obligation may assume, and its texts.
+
+use induct::Language::Mypyvy;
+use induct::Verdict;
+use induct_tests::{check, proves, refuted};
+use itertools::Itertools;
+
+use crate::{LEMMA, LOCK, pyv};
+
+#[test]
+fn obligations_have_stable_names_and_texts() {
+    let all = pyv(&[LOCK, LEMMA].concat()).obligations();
+    let names = ["initiation/mutex", "initiation/taken", "consecution/mutex/take", "consecution/taken/take"];
+    assert_eq!(all.iter().map(|it| it.name()).collect_vec(), names);
+    insta::assert_snapshot!(format!("{}\n{}", all[2], all[2].smtlib()));
+}
+
+#[test]
+fn a_repeated_name_gets_a_number() {
+    let model = induct::parse(
+        induct::Language::Ivy,
+        "#lang ivy1.7\nrelation r\naction a = { assert r }\naction b = { call a; r := *; call a }\nexport b",
+    );
+    let report = model.unwrap().check();
+    let [first, second] = &report.obligations[..] else { panic!("{report}") };
+    assert_eq!(second.name, format!("{}/2", first.name));
+    assert_eq!(report.refuted().count(), 2);
+}
+
+#[test]
+fn a_layer_assumes_the_earlier_ones_and_no_later_one() {
+    let layered = LOCK.replace("safety", &format!("layer below\n{LEMMA}layer above\nsafety"));
+    check(Mypyvy, &layered).assert_proved();
+    let reversed = LOCK.replace("safety", "layer below\nsafety") + "layer above\n" + LEMMA;
+    assert_eq!(refuted(&check(Mypyvy, &reversed)), ["consecution/mutex/take"]);
+}
+
+#[test]
+fn a_false_lower_layer_is_reported_even_if_the_upper_one_follows_from_it() {
+    let text = "mutable relation r\ntransition flip() modifies r new(r) <-> !r\nlayer a\ninvariant [low] r\nlayer b\ninvariant [high] r";
+    assert_eq!(refuted(&check(Mypyvy, text)), ["consecution/low/flip", "initiation/low"]);
+}
+
+#[test]
+fn a_derived_symbol_changes_with_what_it_is_made_of() {
+    let text = "mutable relation r\nmutable relation s\nderived relation d: d <-> r\ninit r\n\
+        transition clear() modifies s !new(s)\ninvariant d";
+    proves(Mypyvy, text, &[("modifies s !new(s)", "modifies r !new(r)")]);
+}
+
+#[test]
+fn a_two_state_theorem_has_two_free_states() {
+    let text = "mutable relation r\ntwostate theorem r & new(r) -> new(r)";
+    proves(Mypyvy, text, &[("r & new(r) ->", "r ->")]);
+}
+
+#[test]
+fn induction_needs_an_order_and_a_finite_sort() {
+    let text = "sort t @finite\ninclude total_order(le, t)\nimmutable relation step(t, t)\nimmutable constant goal: t\n\
+        axiom X != goal -> exists Y. step(X, Y) & le(Y, X) & Y != X\n\
+        theorem X = goal | closure(A, B. step(A, B))(X, goal)";
+    let no_order = "immutable relation le(t, t)";
+    proves(Mypyvy, text, &[("include total_order(le, t)", no_order), (" & Y != X", "")]);
+    let endless = pyv(&text.replace(" @finite", ""))
+        .check_with(&induct::Options::new().timeout(std::time::Duration::from_secs(2)));
+    assert_eq!(endless.verdict, Verdict::Unknown);
+}
