@@ -18,12 +18,14 @@ OPPOSITE = {"proved": "sat", "refuted": "unsat"}
 def exported(induct: str, spec: Path, directory: Path) -> list[tuple[Path, str]]:
     """Each obligation's script, with our verdict."""
     subprocess.run([induct, "export", spec, "--smt2", directory], check=True, stdout=subprocess.DEVNULL)
-    report = json.loads(subprocess.run([induct, "check", "--json", "--no-cache", spec], capture_output=True).stdout)
+    report = json.loads(
+        subprocess.run([induct, "check", "--json", "--no-cache", spec], capture_output=True, check=False).stdout
+    )
     return list(zip(sorted(directory.iterdir()), (it["verdict"] for it in report["obligations"]), strict=True))
 
 
 def judge(solver: str, script: Path, verdict: str) -> str:
-    done = subprocess.run([*SOLVERS[solver], script], capture_output=True, text=True)
+    done = subprocess.run([*SOLVERS[solver], script], capture_output=True, text=True, check=False)
     answer = done.stdout.strip()
     if answer in ("unknown", "timeout"):
         return "undecided"

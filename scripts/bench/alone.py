@@ -1,5 +1,6 @@
 """Benchmarks that need no peer."""
 
+import itertools
 import json
 import shutil
 import statistics
@@ -29,7 +30,7 @@ def session(setting: Setting) -> None:
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as child:
         starts = [(line[2:].strip(), time.perf_counter()) for line in child.stdout or [] if line.startswith("> ")]
     row("command", "seconds")
-    for (name, start), (_, end) in zip(starts, starts[1:], strict=False):
+    for (name, start), (_, end) in itertools.pairwise(starts):
         row(name, end - start)
 
 

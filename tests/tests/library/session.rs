@@ -26,7 +26,8 @@ fn statuses(session: &mut Session) -> Vec<(String, Status)> {
 #[test]
 fn every_change_can_be_undone_and_redone() {
     let mut session = session(LOCK);
-    let changes: [(fn(&mut Session), Status); 4] = [
+    type Change = fn(&mut Session);
+    let changes: [(Change, Status); 4] = [
         (|it| drop(it.add(TAKEN).unwrap()), Status::Proved),
         (|it| it.drop_conjecture("taken").unwrap(), Status::Refuted),
         (|it| it.restore("2").unwrap(), Status::Proved),
