@@ -34,9 +34,10 @@ function positionsOf(example) {
   let left = 0;
   for (const elements of circles.filter((it) => it.length)) {
     const radius = elements.length > 1 ? 80 + 18 * elements.length : 0;
-    const width = left > 0 ? 0.4 : circles[0] === circles.at(-1) ? 1.35 : 1;
+    const width = left > 0 ? 0.4 : circles.length > 1 ? 1 : elements.length === 4 ? 2 : 1.35;
     elements.forEach((element, index) => {
-      const angle = (2 * Math.PI * index) / elements.length - (elements.length === 2 && left === 0 ? Math.PI / 2 : 0);
+      // With no ring the first two stand side by side, which leaves the most room for the arrows between them.
+      const angle = (2 * Math.PI * (index - (circles.length > 1 ? 0 : 0.5))) / elements.length;
       positions.set(element, { x: left + width * radius * (1 + Math.sin(angle)), y: -radius * Math.cos(angle) });
     });
     left += 2 * width * radius + 200;
