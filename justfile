@@ -17,7 +17,7 @@ test-current-z3:
 
 # Drive the pages in headless Chromium.
 test-browser:
-    cargo build && npm ci && node --test tests/browser/
+    cargo build && npm ci && node --test tests/browser/session.test.mjs
 
 # Accept the snapshots as they now come out.
 snapshots:

@@ -23,7 +23,7 @@ struct Encoding {
     is_substituted: bool,
     /// Whether nothing is left out, so that a model may be a real counterexample.
     is_whole: bool,
-    /// Whether functions are applied to constants only.
+    /// Whether functions are applied only to the ground terms at hand.
     is_bounded: bool,
 }
 
@@ -55,18 +55,21 @@ impl Attack<'_> {
             encodings.push(Encoding { hypotheses, is_substituted, is_whole, is_bounded: false })
         };
         if named.hypotheses().any(has_function) {
-            add(opaque, false, false);
+            add(opaque.clone(), false, false);
         }
         if first_order.len() < stated.len() && !is_beyond_first_order(&named.goal) {
             add(first_order, true, false);
         }
         add(stated.clone(), true, true);
-        // Its functions are then only the witnesses of quantifiers, and a few instances of those tend to be enough.
-        if !named.hypotheses().any(has_function) {
-            encodings
-                .insert(0, Encoding { hypotheses: stated, is_substituted: true, is_whole: false, is_bounded: true });
+        // A few instances of the quantifiers tend to be enough, and on those Z3 is steady.
+        let bounded =
+            |hypotheses, is_substituted| Encoding { hypotheses, is_substituted, is_whole: false, is_bounded: true };
+        if named.hypotheses().any(has_function) {
+            encodings.insert(0, bounded(opaque, false));
+            encodings.push(bounded(stated, true));
+        } else {
+            encodings.insert(0, bounded(stated, true));
         }
-
         let budget = self.turn.remaining();
         for case in Case::all(&named.goal).iter().skip(self.memory.cases_proved) {
             match self.prove_case(case, &case.variants(&context.system, &constants), &encodings, budget) {

@@ -1,6 +1,8 @@
 //! The ways to attack one query. None wins on all, so the scheduler takes turns among them.
 
+use crate::extensions::Abstraction;
 use crate::finite::{Bounds, Grounder, Halt};
+use crate::horizon::within_horizon;
 use crate::prepare::{Inlining, Prepared, Problem};
 use crate::refute::{self, MAX_EXTRA_ELEMENTS};
 use crate::smt::{Instantiation, Outcome, Solver};
@@ -11,6 +13,8 @@ pub(crate) enum Strategy {
     /// Z3 on the whole problem.
     Whole(Instantiation),
 
+    /// Z3 on a few instances of the quantifiers that lead out of the decidable fragment, which can only prove.
+    Horizon,
     /// Z3 on the query as it is posed, with nothing substituted.
     Plain,
     /// Z3 on a first-order abstraction, trying each induction.
@@ -70,7 +74,7 @@ impl Strategy {
         let rest = match query.problem().is_beyond_first_order() {
             true => vec![Induction, Small],
             false if options.plain => vec![Plain, Small],
-            false => vec![Whole(Both), Small, Whole(Matching), Whole(Models)],
+            false => vec![Whole(Both), Horizon, Small, Whole(Matching), Whole(Models)],
         };
         let all: Vec<_> = scoped.into_iter().chain(rest).collect();
         options.strategy.map_or_else(|| all.clone(), |position| vec![all[position % all.len()]])
@@ -86,6 +90,7 @@ impl Attack<'_> {
                 self.whole(&prepared.problem(self.query, false), Instantiation::Both)
             }
 
+            Strategy::Horizon => self.horizon(),
             Strategy::Induction => self.induction(),
             Strategy::Scoped => self.scoped(),
             Strategy::Small => self.small(MAX_EXTRA_ELEMENTS, &self.turn.clone()),
@@ -110,6 +115,20 @@ impl Attack<'_> {
         problem.hypotheses().chain([&problem.goal.negated()]).for_each(|formula| solver.assert(formula));
         let outcome = solver.check(&self.turn);
         self.conclude(&mut solver, outcome)
+    }
+
+    fn horizon(&self) -> Attempt {
+        let problem = self.query.problem();
+        let constraints =
+            Abstraction::of(problem.hypotheses().cloned().chain([problem.goal.negated()]), &self.options.scope);
+        let Some(instances) = within_horizon(&constraints) else { return Attempt::Failed(String::new()) };
+        let mut solver = self.solver(Instantiation::Both);
+        instances.iter().for_each(|formula| solver.assert(formula));
+        match solver.check(&self.turn) {
+            Outcome::Unsat => Attempt::Valid,
+            Outcome::Stopped => Attempt::Unfinished,
+            Outcome::Sat | Outcome::GaveUp(_) => Attempt::Failed(String::new()),
+        }
     }
 
     /// What the outcome of an exact encoding amounts to.

@@ -123,7 +123,7 @@ impl Trial {
         let all = spec.unwrap().systems.iter().flat_map(induct_core::obligations).collect_vec();
         let (queries, core) = (all.iter().map(|it| it.query.clone()).collect_vec(), self.core.clone());
         let cached = induct_core::Options { cache: Some(self.cache.clone()), ..core.clone() };
-        let strategy = Some(seed as usize % 4);
+        let strategy = Some(seed as usize);
         let ways = [
             ("plain encoding", induct_core::Options { plain: true, ..core.clone() }),
             ("one strategy", induct_core::Options { strategy, timeout: PATIENCE / 8, ..core }),
