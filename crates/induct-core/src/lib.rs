@@ -11,8 +11,10 @@ mod extensions;
 pub mod finite;
 mod fragment;
 
+pub mod herbrand;
 mod horizon;
 mod induction;
+mod instances;
 mod obligation;
 mod options;
 mod pool;

@@ -38,6 +38,21 @@ pub(crate) fn by_search(
     }
 }
 
+/// A counterexample, given a structure that may be one.
+pub(crate) fn from_structure(
+    query: &Query,
+    options: &Options,
+    structure: Structure,
+    stop: &Stop,
+) -> Option<Box<Counterexample>> {
+    let smallest = by_search(query, options, 0..=extra_elements(&structure), &stop.within(options.minimise));
+    smallest.ok().or_else(|| accept(query, structure, false, false))
+}
+
+fn extra_elements(structure: &Structure) -> usize {
+    structure.sizes.values().map(|size| size - 1).sum()
+}
+
 /// A counterexample, given a solver that has just found a model of an encoding of the query.
 pub(crate) fn from_model(
     query: &Query,
@@ -47,8 +62,7 @@ pub(crate) fn from_model(
     stop: &Stop,
 ) -> Option<Box<Counterexample>> {
     let (budget, sizes) = (stop.within(options.minimise), solver.model()?.sizes());
-    let extra = sizes.sizes.values().map(|size| size - 1).sum();
-    if let Ok(smallest) = by_search(query, options, 0..=extra, &budget) {
+    if let Ok(smallest) = by_search(query, options, 0..=extra_elements(&sizes), &budget) {
         return Some(smallest);
     }
     let read = |solver: &mut Solver| {

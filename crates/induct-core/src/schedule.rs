@@ -15,8 +15,7 @@ use crate::stop::GRACE;
 use crate::strategy::{Attack, Attempt, Memory, Strategy};
 use crate::{Answer, Cancel, Options, Query, Stop};
 
-const FIRST_LOOK: Duration = Duration::from_millis(60);
-const FIRST_TURN: Duration = Duration::from_millis(200);
+const FIRST_LOOK: Duration = Duration::from_millis(15);
 /// A batch is cut to this size so that one context can keep several cores busy.
 const BATCH: usize = 24;
 
@@ -214,8 +213,10 @@ impl Run {
     }
 
     fn take_turn(&self, worker: usize, index: usize, strategy: Strategy, round: u32) {
-        let (mut attack, start) =
-            (self.attack(worker, index, round, FIRST_TURN.mul_f64(2f64.powi(round.min(20) as i32))), Instant::now());
+        let (mut attack, start) = (
+            self.attack(worker, index, round, strategy.first_turn().mul_f64(2f64.powi(round.min(20) as i32))),
+            Instant::now(),
+        );
         let attempt = guarded(|| (self.engine)(&mut attack, strategy));
         log::debug!("query {index}: {strategy:?} round {round} {} in {:?}", attempt.name(), start.elapsed());
         let has_failed = matches!(attempt, Attempt::Failed(_));

@@ -1,8 +1,12 @@
 //! The ways to attack one query. None wins on all, so the scheduler takes turns among them.
 
-use crate::extensions::Abstraction;
+use std::time::Duration;
+
+use induct_logic::Term;
+use itertools::Itertools;
+
 use crate::finite::{Bounds, Grounder, Halt};
-use crate::horizon::within_horizon;
+use crate::instances;
 use crate::prepare::{Inlining, Prepared, Problem};
 use crate::refute::{self, MAX_EXTRA_ELEMENTS};
 use crate::smt::{Instantiation, Outcome, Solver};
@@ -13,8 +17,8 @@ pub(crate) enum Strategy {
     /// Z3 on the whole problem.
     Whole(Instantiation),
 
-    /// Z3 on a few instances of the quantifiers that lead out of the decidable fragment, which can only prove.
-    Horizon,
+    /// Z3 on the ground instances that our own search picks.
+    Ground,
     /// Z3 on the query as it is posed, with nothing substituted.
     Plain,
     /// Z3 on a first-order abstraction, trying each induction.
@@ -67,6 +71,11 @@ impl Memory {
 }
 
 impl Strategy {
+    /// Its first turn, which doubles with each round. Most hard queries fall to the one that gets the most.
+    pub fn first_turn(self) -> Duration {
+        Duration::from_millis(if self == Strategy::Ground { 600 } else { 200 })
+    }
+
     /// What to try on a query, in order.
     pub fn plan(query: &Query, options: &Options) -> Vec<Strategy> {
         use {Instantiation::*, Strategy::*};
@@ -74,7 +83,7 @@ impl Strategy {
         let rest = match query.problem().is_beyond_first_order() {
             true => vec![Induction, Small],
             false if options.plain => vec![Plain, Small],
-            false => vec![Whole(Both), Horizon, Small, Whole(Matching), Whole(Models)],
+            false => vec![Ground, Whole(Both), Small, Whole(Matching), Whole(Models)],
         };
         let all: Vec<_> = scoped.into_iter().chain(rest).collect();
         options.strategy.map_or_else(|| all.clone(), |position| vec![all[position % all.len()]])
@@ -90,23 +99,22 @@ impl Attack<'_> {
                 self.whole(&prepared.problem(self.query, false), Instantiation::Both)
             }
 
-            Strategy::Horizon => self.horizon(),
+            Strategy::Ground => self.ground(),
             Strategy::Induction => self.induction(),
             Strategy::Scoped => self.scoped(),
             Strategy::Small => self.small(MAX_EXTRA_ELEMENTS, &self.turn.clone()),
         }
     }
 
+    fn scope(&self) -> impl Iterator<Item = Term> {
+        let sorts = self.query.context.system.sorts.iter().filter(|sort| sort.is_uninterpreted());
+        sorts.filter_map(|sort| Some(refute::at_most(*self.options.scope.get(sort.name())?, sort)))
+    }
+
     /// A solver that knows the scope.
     pub fn solver(&self, instantiation: Instantiation) -> Solver {
         let mut solver = Solver::new(instantiation, self.seed);
-        for sort in self.query.context.system.sorts.iter().filter(|sort| sort.is_uninterpreted()) {
-            self.options
-                .scope
-                .get(sort.name())
-                .into_iter()
-                .for_each(|size| solver.assert(&refute::at_most(*size, sort)));
-        }
+        self.scope().for_each(|bound| solver.assert(&bound));
         solver
     }
 
@@ -117,17 +125,16 @@ impl Attack<'_> {
         self.conclude(&mut solver, outcome)
     }
 
-    fn horizon(&self) -> Attempt {
+    fn ground(&self) -> Attempt {
         let problem = self.query.problem();
-        let constraints =
-            Abstraction::of(problem.hypotheses().cloned().chain([problem.goal.negated()]), &self.options.scope);
-        let Some(instances) = within_horizon(&constraints) else { return Attempt::Failed(String::new()) };
-        let mut solver = self.solver(Instantiation::Both);
-        instances.iter().for_each(|formula| solver.assert(formula));
-        match solver.check(&self.turn) {
-            Outcome::Unsat => Attempt::Valid,
-            Outcome::Stopped => Attempt::Unfinished,
-            Outcome::Sat | Outcome::GaveUp(_) => Attempt::Failed(String::new()),
+        let formulas = [problem.goal.negated()].into_iter().chain(problem.hypotheses().cloned()).chain(self.scope());
+        let to_confirm = self.stop.within(4 * self.turn.remaining());
+        match instances::decide(&formulas.collect_vec(), self.seed, &self.turn, &to_confirm) {
+            (Outcome::Unsat, _) => Attempt::Valid,
+            (Outcome::Stopped, _) => Attempt::Unfinished,
+            (_, model) => model
+                .and_then(|model| refute::from_structure(self.query, &self.options, model, &self.stop))
+                .map_or(Attempt::Failed(String::new()), Attempt::Invalid),
         }
     }
 
