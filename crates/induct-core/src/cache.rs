@@ -53,10 +53,10 @@ impl Cache {
         digest
     }
 
-    fn key(&self, problem: &Problem, scope: &Scope) -> Digest {
+    fn key(&self, goal: &Term, scope: &Scope) -> Digest {
         let setting =
             format!("induct {} {REVISION} {:?}", env!("CARGO_PKG_VERSION"), scope.iter().sorted().collect_vec());
-        Sha256::new().chain_update(self.digest(&problem.goal)).chain_update(setting).finalize().into()
+        Sha256::new().chain_update(self.digest(goal)).chain_update(setting).finalize().into()
     }
 
     fn path(&self, key: &Digest) -> Option<PathBuf> {
@@ -90,17 +90,17 @@ impl Cache {
     }
 
     pub(crate) fn has(&self, problem: &Problem, scope: &Scope) -> bool {
-        let proofs = self.proofs(&self.key(problem, scope));
+        let proofs = self.proofs(&self.key(&problem.goal, scope));
         let given: FxHashSet<Digest> =
             problem.hypotheses().filter(|_| !proofs.is_empty()).map(|hypothesis| self.digest(hypothesis)).collect();
         proofs.iter().any(|proof| proof.iter().all(|hypothesis| given.contains(hypothesis)))
     }
 
     /// Records that the goal follows from the hypotheses.
-    pub(crate) fn add(&self, problem: &Problem, scope: &Scope) {
-        let key = self.key(problem, scope);
+    pub(crate) fn add<'t>(&self, goal: &Term, hypotheses: impl Iterator<Item = &'t Term>, scope: &Scope) {
+        let key = self.key(goal, scope);
         let mut proofs = self.proofs(&key);
-        proofs.insert(0, problem.hypotheses().map(|hypothesis| self.digest(hypothesis)).collect());
+        proofs.insert(0, hypotheses.map(|hypothesis| self.digest(hypothesis)).collect());
         proofs.truncate(PROOFS_PER_GOAL);
         if let Err(error) = self.write(&key, &proofs) {
             log::info!("cannot write to the cache: {error}");

@@ -82,12 +82,12 @@ impl Attack<'_> {
 
     /// Whether what is assumed of the rigid symbols allows `is_order` to fail.
     fn check_order(&self, is_order: &Term, budget: Duration) -> Outcome {
-        let (problem, mut solver) = (self.query.problem(), self.solver(Instantiation::Both));
+        let problem = self.query.problem();
         let is_axiom =
             |it: &&Term| !is_beyond_first_order(it) && !it.mentions(|symbol| symbol.kind() != SymbolKind::Rigid);
         let denial = self.query.context.substituted(is_order).negated();
-        problem.hypotheses().filter(is_axiom).chain([&denial]).for_each(|formula| solver.assert(formula));
-        solver.check(&self.stop.within(budget))
+        let formulas = problem.hypotheses().filter(is_axiom).cloned().chain([denial]).collect_vec();
+        self.ask(Instantiation::Both, &formulas, &self.stop.within(budget)).1
     }
 
     /// The likelier a variant, the more of the time it gets.
@@ -107,13 +107,11 @@ impl Attack<'_> {
             }
             let own = case.premises.iter().cloned().chain([goal.negated()]);
             let own = own.map(|it| if encoding.is_substituted { self.query.context.substituted(&it) } else { it });
-            let mut solver = self.solver(Instantiation::Both);
             let constraints = Abstraction::of(encoding.hypotheses.iter().cloned().chain(own), &self.options.scope);
 
             let constraints = if encoding.is_bounded { within_horizon(&constraints) } else { Some(constraints) };
             let Some(constraints) = constraints else { continue };
-            constraints.iter().for_each(|formula| solver.assert(formula));
-            let mut outcome = solver.check(&self.stop.within(share));
+            let (mut solver, mut outcome) = self.ask(Instantiation::Both, &constraints, &self.stop.within(share));
             if outcome == Outcome::Unsat && rank > 0 {
                 outcome = self.check_order(provided, budget);
             }

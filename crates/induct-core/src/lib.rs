@@ -9,6 +9,7 @@ mod cache;
 mod counterexample;
 mod extensions;
 pub mod finite;
+mod first_look;
 mod fragment;
 
 pub mod herbrand;
@@ -23,6 +24,7 @@ mod query;
 mod redundancy;
 mod refute;
 mod schedule;
+mod slice;
 pub mod smt;
 mod smtlib;
 mod stop;

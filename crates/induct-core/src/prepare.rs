@@ -1,8 +1,11 @@
 //! A query as the solver gets it: with updates and definitions substituted in.
 
-use induct_logic::{Definition, Inliner, Op, OrderedMap, OrderedSet, Symbol, Term};
+use std::sync::OnceLock;
+
+use induct_logic::{Definition, Inliner, Op, OrderedMap, OrderedSet, SortError, Symbol, Term};
 use itertools::Itertools;
 
+use crate::slice::Slicer;
 use crate::{Context, Query};
 
 /// A larger definition keeps its name, so that a chain of them cannot grow exponentially.
@@ -19,11 +22,15 @@ pub(crate) struct Prepared {
     pub hypotheses: Vec<Term>,
     stated: OrderedSet<Symbol>,
     canonical: OrderedSet<Term>,
+    /// These two are about the hypotheses, and are kept so that no query need go through them all.
+    mistake: Option<SortError>,
+    is_beyond_first_order: bool,
+    slicer: OnceLock<Slicer>,
 }
 
 /// A query with no definitions. Its goal follows if and only if the query's does.
 pub(crate) struct Problem<'q> {
-    pub shared: &'q [Term],
+    prepared: &'q Prepared,
     pub own: Vec<Term>,
     pub goal: Term,
 }
@@ -68,12 +75,17 @@ impl Prepared {
             hypotheses: Vec::new(),
             stated: OrderedSet::default(),
             canonical: OrderedSet::default(),
+            mistake: None,
+            is_beyond_first_order: false,
+            slicer: OnceLock::new(),
         };
         let inlined =
             context.hypotheses.iter().flat_map(|hypothesis| prepared.inliner.apply(&hypothesis.formula).conjuncts());
         let mut hypotheses = inlined.collect_vec();
         hypotheses.retain(|hypothesis| prepared.canonical.insert(hypothesis.canonical()));
         prepared.stated = prepared.add_equations(&mut hypotheses, &[]);
+        prepared.mistake = hypotheses.iter().find_map(Term::error).cloned();
+        prepared.is_beyond_first_order = hypotheses.iter().any(is_beyond_first_order);
         prepared.hypotheses = hypotheses;
         prepared
     }
@@ -105,7 +117,7 @@ impl Prepared {
         parts.retain(|part| !(skips_given && part.error().is_none() && self.canonical.contains(&part.canonical())));
         let goal = Term::and(parts);
         self.add_equations(&mut own, &[&goal]);
-        Problem { shared: &self.hypotheses, own, goal }
+        Problem { prepared: self, own, goal }
     }
 }
 
@@ -140,8 +152,29 @@ impl Query {
 }
 
 impl Problem<'_> {
+    /// The hypotheses that all queries of the context have.
+    pub fn shared(&self) -> &[Term] {
+        &self.prepared.hypotheses
+    }
+
+    /// Those of them that bear on the goal, if they are a small part.
+    pub fn slice(&self) -> Option<Vec<Term>> {
+        let slice = self.prepared.slicer.get_or_init(|| Slicer::new(self.shared())).slice(&self.goal)?;
+        Some(slice.into_iter().map(|position| self.shared()[position].clone()).collect())
+    }
+
     pub fn hypotheses(&self) -> impl Iterator<Item = &Term> + Clone {
-        self.shared.iter().chain(&self.own)
+        self.shared().iter().chain(&self.own)
+    }
+
+    /// What a counterexample must satisfy. The denial of the goal is last.
+    pub fn constraints(&self) -> Vec<Term> {
+        self.hypotheses().cloned().chain([self.goal.negated()]).collect()
+    }
+
+    /// Why a formula could not be built, as when it grew too large.
+    pub fn mistake(&self) -> Option<&SortError> {
+        self.prepared.mistake.as_ref().or_else(|| self.own.iter().chain([&self.goal]).find_map(Term::error))
     }
 
     pub fn formulas(&self) -> impl Iterator<Item = &Term> + Clone {
@@ -150,7 +183,7 @@ impl Problem<'_> {
 
     /// Whether it has an operator that first-order logic cannot express.
     pub fn is_beyond_first_order(&self) -> bool {
-        self.formulas().any(is_beyond_first_order)
+        self.prepared.is_beyond_first_order || self.own.iter().chain([&self.goal]).any(is_beyond_first_order)
     }
 }
 

@@ -10,12 +10,11 @@ use std::time::{Duration, Instant};
 
 use itertools::Itertools;
 
-use crate::smt::{Instantiation, Solver};
+use crate::first_look::{FirstLook, MOMENT};
 use crate::stop::GRACE;
 use crate::strategy::{Attack, Attempt, Memory, Strategy};
 use crate::{Answer, Cancel, Options, Query, Stop};
 
-const FIRST_LOOK: Duration = Duration::from_millis(15);
 /// A batch is cut to this size so that one context can keep several cores busy.
 const BATCH: usize = 24;
 
@@ -166,42 +165,13 @@ impl Run {
     }
 
     fn first_look(&self, worker: usize, batch: &[usize]) {
-        let mut shared: Option<Solver> = None;
+        let mut look = FirstLook::default();
         for &index in batch.iter().take_while(|_| !self.stop.is_due()) {
             let (query, start) = (&self.queries[index], Instant::now());
-            let attempt = guarded(|| {
-                let problem = query.problem();
-                if let Some(error) = problem.formulas().find_map(|formula| formula.error()) {
-                    return Attempt::Impossible(error.message.clone());
-                }
-                if self.options.plain || self.options.strategy.is_some() {
-                    return Attempt::Unfinished;
-                }
-                if problem.goal.as_bool() == Some(true)
-                    || self.options.cache.as_ref().is_some_and(|cache| cache.has(&problem, &self.options.scope))
-                {
-                    return Attempt::Known;
-                }
-                if !self.options.scope.is_empty() || problem.is_beyond_first_order() {
-                    return Attempt::Unfinished;
-                }
-                let solver = shared.get_or_insert_with(|| {
-                    crate::smt::warm_up();
-                    let mut solver = Solver::new(Instantiation::Both, self.options.seed);
-                    problem.shared.iter().for_each(|hypothesis| solver.assert(hypothesis));
-                    solver
-                });
-                solver.push();
-                problem.own.iter().chain([&problem.goal.negated()]).for_each(|formula| solver.assert(formula));
-                let attack = self.attack(worker, index, 0, FIRST_LOOK);
-                let outcome = solver.check(&attack.turn);
-                let attempt = attack.conclude(solver, outcome);
-                solver.pop();
-                attempt
-            });
+            let attempt = guarded(|| look.at(&self.attack(worker, index, 0, MOMENT)));
             log::debug!("query {index}: first look {} in {:?}", attempt.name(), start.elapsed());
             if !self.settle(index, attempt) {
-                shared = None;
+                look = FirstLook::default();
                 let strategies =
                     Strategy::plan(query, &self.options).into_iter().map(|strategy| (strategy, 0)).collect();
                 let mut board = self.board();
@@ -241,7 +211,8 @@ impl Run {
             Attempt::Known => Answer::Valid,
             Attempt::Valid => {
                 if let Some(cache) = &self.options.cache {
-                    cache.add(&self.queries[index].problem(), &self.options.scope);
+                    let problem = self.queries[index].problem();
+                    cache.add(&problem.goal, problem.hypotheses(), &self.options.scope);
                 }
                 Answer::Valid
             }

@@ -2,10 +2,11 @@
 
 use std::time::Duration;
 
-use induct_logic::Term;
+use induct_logic::{Skolemizer, Term};
 use itertools::Itertools;
 
 use crate::finite::{Bounds, Grounder, Halt};
+use crate::horizon::within_horizon;
 use crate::instances;
 use crate::prepare::{Inlining, Prepared, Problem};
 use crate::refute::{self, MAX_EXTRA_ELEMENTS};
@@ -19,6 +20,8 @@ pub(crate) enum Strategy {
 
     /// Z3 on the ground instances that our own search picks.
     Ground,
+    /// Z3 on a few instances of the quantifiers that lead out of the decidable fragment, which can only prove.
+    Horizon,
     /// Z3 on the query as it is posed, with nothing substituted.
     Plain,
     /// Z3 on a first-order abstraction, trying each induction.
@@ -83,7 +86,7 @@ impl Strategy {
         let rest = match query.problem().is_beyond_first_order() {
             true => vec![Induction, Small],
             false if options.plain => vec![Plain, Small],
-            false => vec![Ground, Whole(Both), Small, Whole(Matching), Whole(Models)],
+            false => vec![Horizon, Ground, Whole(Both), Small, Whole(Matching), Whole(Models)],
         };
         let all: Vec<_> = scoped.into_iter().chain(rest).collect();
         options.strategy.map_or_else(|| all.clone(), |position| vec![all[position % all.len()]])
@@ -100,6 +103,7 @@ impl Attack<'_> {
             }
 
             Strategy::Ground => self.ground(),
+            Strategy::Horizon => self.horizon(),
             Strategy::Induction => self.induction(),
             Strategy::Scoped => self.scoped(),
             Strategy::Small => self.small(MAX_EXTRA_ELEMENTS, &self.turn.clone()),
@@ -111,25 +115,36 @@ impl Attack<'_> {
         sorts.filter_map(|sort| Some(refute::at_most(*self.options.scope.get(sort.name())?, sort)))
     }
 
-    /// A solver that knows the scope.
-    pub fn solver(&self, instantiation: Instantiation) -> Solver {
+    /// Asks a fresh solver whether the formulas can all hold.
+    pub fn ask(&self, instantiation: Instantiation, formulas: &[Term], turn: &Stop) -> (Solver, Outcome) {
         let mut solver = Solver::new(instantiation, self.seed);
-        self.scope().for_each(|bound| solver.assert(&bound));
-        solver
+        self.scope().chain(formulas.iter().cloned()).for_each(|formula| solver.assert(&formula));
+        let outcome = solver.check(turn);
+        (solver, outcome)
     }
 
     fn whole(&self, problem: &Problem, instantiation: Instantiation) -> Attempt {
-        let mut solver = self.solver(instantiation);
-        problem.hypotheses().chain([&problem.goal.negated()]).for_each(|formula| solver.assert(formula));
-        let outcome = solver.check(&self.turn);
+        let (mut solver, outcome) = self.ask(instantiation, &problem.constraints(), &self.turn);
         self.conclude(&mut solver, outcome)
     }
 
+    fn horizon(&self) -> Attempt {
+        let mut skolemizer = Skolemizer::new("witness");
+        let constraints = self.query.problem().constraints().iter().map(|it| skolemizer.skolemize(it)).collect_vec();
+        match within_horizon(&constraints).map(|instances| self.ask(Instantiation::Both, &instances, &self.turn).1) {
+            Some(Outcome::Unsat) => Attempt::Valid,
+            Some(Outcome::Stopped) => Attempt::Unfinished,
+            Some(Outcome::Sat | Outcome::GaveUp(_)) | None => Attempt::Failed(String::new()),
+        }
+    }
+
     fn ground(&self) -> Attempt {
-        let problem = self.query.problem();
-        let formulas = [problem.goal.negated()].into_iter().chain(problem.hypotheses().cloned()).chain(self.scope());
+        // The goal comes first, so that its terms name the elements.
+        let mut formulas = self.query.problem().constraints();
+        formulas.rotate_right(1);
+        formulas.extend(self.scope());
         let to_confirm = self.stop.within(4 * self.turn.remaining());
-        match instances::decide(&formulas.collect_vec(), self.seed, &self.turn, &to_confirm) {
+        match instances::decide(&formulas, self.seed, &self.turn, &to_confirm) {
             (Outcome::Unsat, _) => Attempt::Valid,
             (Outcome::Stopped, _) => Attempt::Unfinished,
             (_, model) => model
