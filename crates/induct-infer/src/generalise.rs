@@ -101,10 +101,7 @@ impl Generaliser {
         let turn = stop.within(TIME_PER_STAGE);
         let separator =
             Separator::new(vocabulary, &bank, &read, |literal| diagram.literals.contains(literal), None, &turn);
-        let mut cubes = separator.shortest(
-            Limits { universal: 12, existential: 0, members_only: false },
-            if bank.len() > 0 { ENUMERATED } else { 0 },
-        );
+        let mut cubes = separator.shortest(Limits::universal(12), if bank.len() > 0 { ENUMERATED } else { 0 });
         cubes.extend(
             self.shrunk(&problem, &read, &diagram, &at, &stop.within(TIME_TO_SHRINK))
                 .into_iter()

@@ -30,6 +30,20 @@ pub(crate) struct Cti {
     pub after: Option<State>,
 }
 
+impl Cti {
+    fn state(&self) -> Option<&State> {
+        self.before.as_ref().or(self.after.as_ref())
+    }
+
+    pub fn sizes(&self) -> &[usize] {
+        self.state().map_or(&[], |state| &state.sizes)
+    }
+
+    pub fn extra_elements(&self) -> usize {
+        self.state().map_or(0, State::extra_elements)
+    }
+}
+
 pub(crate) enum Judgement {
     Proved,
     Refuted(Cti),
@@ -87,6 +101,10 @@ impl Problem {
     /// Whether an induction may lean on a formula. The checker knows too little of closure to follow one that did.
     pub fn may_assume(&self, formula: &Term) -> bool {
         is_first_order(&self.step.substituted(formula))
+    }
+
+    pub fn has_assertions(&self) -> bool {
+        self.system.actions.iter().any(|action| !action.assertions.is_empty())
     }
 
     pub fn strata(&self) -> Strata {

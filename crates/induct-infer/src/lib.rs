@@ -5,6 +5,8 @@
 
 mod bank;
 mod bounded;
+mod choose;
+mod conjectures;
 mod cube;
 mod generalise;
 mod houdini;
@@ -15,6 +17,7 @@ mod pdr;
 mod race;
 mod sample;
 mod separate;
+mod unbounded;
 mod vocabulary;
 mod witnesses;
 

@@ -101,7 +101,7 @@ fn trimmed(problem: &Problem, mut lemmas: Vec<Term>, stop: &Stop) -> Vec<Term> {
 
 /// The lemmas that are needed on small structures, the longest being the first to go.
 fn trimmed_at(problem: &Problem, lemmas: &[Term], extra: usize, stop: &Stop) -> Result<Vec<Term>, Halt> {
-    if problem.system.actions.iter().any(|action| !action.assertions.is_empty()) {
+    if problem.has_assertions() {
         return Err(Halt::Unbounded);
     }
     let (mut small, all) =

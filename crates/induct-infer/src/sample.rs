@@ -122,6 +122,11 @@ impl<'p> Sampler<'p> {
         self.walkers.contains_key(sizes)
     }
 
+    /// Some sizes that are the same or a little larger.
+    pub fn near(&mut self, sizes: &[usize]) -> Sizes {
+        sizes.iter().map(|size| (size + usize::from(*size < 4 && self.random.bool())).max(2)).collect()
+    }
+
     /// Takes about so many steps in an instance, and returns the new states.
     pub fn sample(&mut self, sizes: &[usize], steps: usize, stop: &Stop) -> Vec<State> {
         let (random, problem) = (&mut self.random, self.problem);

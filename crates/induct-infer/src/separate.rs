@@ -27,6 +27,20 @@ pub(crate) struct Limits {
     pub members_only: bool,
 }
 
+impl Limits {
+    pub const fn universal(length: usize) -> Self {
+        Self::any(length, 0)
+    }
+
+    pub const fn any(universal: usize, existential: usize) -> Self {
+        Self { universal, existential, members_only: false }
+    }
+
+    pub const fn of_members(universal: usize, existential: usize) -> Self {
+        Self { universal, existential, members_only: true }
+    }
+}
+
 /// What would rule out one match.
 struct Refuters {
     literals: FixedBitSet,

@@ -53,6 +53,13 @@ pub(crate) struct State {
     pub truths: Vec<bool>,
 }
 
+impl State {
+    /// Beyond one of each sort.
+    pub fn extra_elements(&self) -> usize {
+        self.sizes.iter().map(|size| size - 1).sum()
+    }
+}
+
 impl Shape {
     pub fn atom(&self, predicate: usize, args: impl Iterator<Item = usize>) -> usize {
         let (first, radices) = &self.layout[predicate];

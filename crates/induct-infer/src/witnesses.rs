@@ -151,8 +151,14 @@ impl Family {
         Masks { literals, binder: self.binder, rows, full_row: ((1u16 << columns) - 1) as u8 }
     }
 
-    /// The combinations of `length` literals that are false. A conjunction with a false part says nothing new.
-    fn false_members<'s>(&'s self, masks: &'s Masks, length: usize) -> Box<dyn Iterator<Item = Vec<u16>> + 's> {
+    /// The combinations of `length` literals that are false. A conjunction with a false part says nothing new, unless
+    /// that part costs no less: some member has done this and not that.
+    fn false_members<'s>(
+        &'s self,
+        vocabulary: &Vocabulary,
+        masks: &'s Masks,
+        length: usize,
+    ) -> Box<dyn Iterator<Item = Vec<u16>> + 's> {
         let all = 0..self.literals.len() as u16;
         match self.binder {
             Binder::Two(..) if length > 2 => Box::new(std::iter::empty()),
@@ -172,11 +178,21 @@ impl Family {
                 )
             }
             _ => {
+                let of_kind = |is_mutable: bool, sign: bool| {
+                    let is_of_kind =
+                        |it: &Literal| vocabulary.predicates[it.predicate].is_mutable == is_mutable && it.sign == sign;
+                    self.literals.iter().positions(is_of_kind).map(|position| position as u16).collect_vec()
+                };
+                let mixed = tuples(vec![of_kind(false, true), of_kind(true, true), of_kind(true, false)]);
+                let mixed = mixed
+                    .take(if length == 3 { MAX_WITNESSES } else { 0 })
+                    .filter(move |member| masks.holds(&member[..2]));
                 let useful = all.filter(move |literal| length == 1 || masks.holds(&[*literal]));
-                let is_least = |member: &[u16]| {
+                let is_least = move |member: &[u16]| {
                     member.len() < 3 || member.iter().tuple_combinations().all(|(a, b)| masks.holds(&[*a, *b]))
                 };
-                Box::new(useful.combinations(length).filter(move |member| !masks.holds(member) && is_least(member)))
+                let least = useful.combinations(length).filter(move |member| !masks.holds(member) && is_least(member));
+                Box::new(least.chain(mixed.filter(move |member| !is_least(member))))
             }
         }
     }
@@ -207,7 +223,8 @@ impl Witnesses {
                 cost: families[family].cost(vocabulary, &literals),
                 literals: literals.into(),
             };
-            let found = families[family].false_members(&masks[family], length).take(MAX_WITNESSES).map(member);
+            let found =
+                families[family].false_members(vocabulary, &masks[family], length).take(MAX_WITNESSES).map(member);
             let is_of_members = |member: &Member| {
                 member.cost < 2 * length && families[family].has_membership(vocabulary, &member.literals)
             };

@@ -168,18 +168,14 @@ impl<'s> Candidate<'s> {
             Kind::Or => args.iter().any(|arg| self.holds(arg, bindings)).into(),
             Kind::Eq => (self.value(&args[0], bindings) == self.value(&args[1], bindings)).into(),
             Kind::Ite => self.value(&args[if self.holds(&args[0], bindings) { 1 } else { 2 }], bindings),
-            Kind::Forall(quantifier) => self.violations(quantifier, &args[0], bindings, 1).is_empty().into(),
+            Kind::Forall(quantifier) => self.deciding(quantifier, &args[0], bindings, 1).is_empty().into(),
+            // Any element will do, and not only the witness. So a witness is made only where it is lacking.
+            Kind::Exists(quantifier) => (!self.deciding(quantifier, &args[0], bindings, 1).is_empty()).into(),
         }
     }
 
-    /// Up to so `many` tuples of terms at which the body is false. Once the time is up, there may be none.
-    pub fn violations(
-        &self,
-        quantifier: &Quantifier,
-        body: &Node,
-        bindings: &mut Vec<Element>,
-        many: usize,
-    ) -> Vec<Ids> {
+    /// Up to so `many` tuples of terms that falsify a universal's body or satisfy an existential's, until time is up.
+    pub fn deciding(&self, quantifier: &Quantifier, body: &Node, bindings: &mut Vec<Element>, many: usize) -> Vec<Ids> {
         let (outer, mut found) = (bindings.len(), Vec::new());
         bindings.resize(outer + quantifier.sorts.len(), 0);
         _ = self.follow(&quantifier.plan, body, bindings, &mut |all| {
@@ -204,15 +200,16 @@ impl<'s> Candidate<'s> {
             self.visits.set(0);
             return ControlFlow::Break(());
         }
+        let is_universal = matches!(body.kind, Kind::Or);
         match step {
-            Step::Test(disjunct) if self.holds(&body.args[*disjunct], bindings) => ControlFlow::Continue(()),
+            Step::Test(part) if self.holds(&body.args[*part], bindings) == is_universal => ControlFlow::Continue(()),
             Step::Test(_) => self.follow(rest, body, bindings, see),
             Step::Each { position, sort } => (0..self.names[*sort].len()).try_for_each(|element| {
                 bindings[*position] = element as Element;
                 self.follow(rest, body, bindings, see)
             }),
-            Step::Rows { disjunct, head, binds } => self.tables[*head].rows.iter().try_for_each(|row| {
-                let mut args = body.args[*disjunct].args[0].args.iter().zip(binds).zip(row);
+            Step::Rows { part, head, binds } => self.tables[*head].rows.iter().try_for_each(|row| {
+                let mut args = body.args[*part].unsigned().args.iter().zip(binds).zip(row);
                 let matches = args.all(|((arg, binds), element)| match arg.kind {
                     Kind::Var(position) if *binds => {
                         bindings[position] = *element;

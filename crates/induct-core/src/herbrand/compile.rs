@@ -3,7 +3,7 @@
 use induct_logic::{Op, Term, Var};
 use itertools::Itertools;
 
-use super::terms::Terms;
+use super::formulas::Formulas;
 use crate::finite::Halt;
 
 pub(super) enum Kind {
@@ -18,6 +18,8 @@ pub(super) enum Kind {
     Ite,
     /// Its one argument is a disjunction.
     Forall(Quantifier),
+    /// Its one argument is a conjunction.
+    Exists(Quantifier),
 }
 
 pub(super) struct Node {
@@ -33,35 +35,41 @@ pub(super) struct Quantifier {
     pub free: Vec<usize>,
     /// The sorts of those that it binds.
     pub sorts: Vec<usize>,
-    /// Whether it applies a function to one of those.
+    /// For an existential one, a term for each of those.
+    pub witnesses: Vec<Node>,
+    /// Whether it applies a function to one of them, or has an existential quantifier that depends on one.
     pub makes_terms: bool,
     pub plan: Vec<Step>,
 }
 
-/// A step in the search for values that make every disjunct false.
+/// A step in the search for values that make every disjunct false, or every conjunct true.
 pub(super) enum Step {
     /// Tries each value of a variable.
     Each { position: usize, sort: usize },
-    /// Tries each true tuple of a relation, which a disjunct denies. The arguments that are flagged get their values so.
-    Rows { disjunct: usize, head: usize, binds: Vec<bool> },
-    /// Goes on only if this disjunct is false.
+    /// Tries each true tuple of a relation that a part needs to be true. The flagged arguments get their values so.
+    Rows { part: usize, head: usize, binds: Vec<bool> },
+    /// Goes on only if this part is as it must be.
     Test(usize),
 }
 
 struct Compiler<'a> {
-    terms: &'a mut Terms,
-    quantifiers: &'a mut Vec<Term>,
+    formulas: &'a mut Formulas,
     scope: Vec<Var>,
 }
 
 impl Node {
-    /// Appends the formula's quantifiers to `quantifiers`, whose positions are their numbers.
-    pub fn compile(formula: &Term, terms: &mut Terms, quantifiers: &mut Vec<Term>) -> Result<Self, Halt> {
-        Compiler { terms, quantifiers, scope: Vec::new() }.node(formula)
+    /// The formula must be in quantifier normal form.
+    pub fn compile(formula: &Term, formulas: &mut Formulas) -> Result<Self, Halt> {
+        Compiler { formulas, scope: Vec::new() }.node(formula)
+    }
+
+    pub fn unsigned(&self) -> &Self {
+        if matches!(self.kind, Kind::Not) { &self.args[0] } else { self }
     }
 
     fn formula(kind: Kind, args: Vec<Node>) -> Self {
-        let has_quantifier = matches!(kind, Kind::Forall(_)) || args.iter().any(|arg| arg.has_quantifier);
+        let has_quantifier =
+            matches!(kind, Kind::Forall(_) | Kind::Exists(_)) || args.iter().any(|arg| arg.has_quantifier);
         Self { kind, args, is_formula: true, has_quantifier }
     }
 }
@@ -72,12 +80,14 @@ impl Compiler<'_> {
     }
 
     fn node(&mut self, term: &Term) -> Result<Node, Halt> {
-        let sort = self.terms.sort(term.sort())?;
+        let sort = self.formulas.terms.sort(term.sort())?;
         let kind = match term.op() {
-            Op::Forall(vars) => return self.quantifier(term, vars),
-            Op::Or | Op::Implies => return self.disjunction(&disjuncts(term)),
+            Op::Forall(vars) | Op::Exists(vars) => return self.quantifier(term, vars),
+            Op::Or | Op::Implies => return self.junction(true, &disjuncts(term, true)),
             Op::Literal(value) if term.sort().is_bool() => Kind::Truth(*value != 0),
-            Op::Literal(_) | Op::App(_) => Kind::App(self.terms.heads.insert_full((term.op().clone(), sort)).0),
+            Op::Literal(_) | Op::App(_) => {
+                Kind::App(self.formulas.terms.heads.insert_full((term.op().clone(), sort)).0)
+            }
             Op::Var(var) => Kind::Var(self.position(var)?),
             Op::And => Kind::And,
             _ if term.has_binder() => return Err(Halt::Unbounded),
@@ -90,32 +100,42 @@ impl Compiler<'_> {
         Ok(Node { is_formula: term.sort().is_bool(), ..Node::formula(kind, args) })
     }
 
-    fn disjunction(&mut self, parts: &[(&Term, bool)]) -> Result<Node, Halt> {
-        let signed = |(part, sign): &(&Term, bool)| {
-            self.node(part).map(|it| if *sign { it } else { Node::formula(Kind::Not, vec![it]) })
+    /// The disjunction of signed parts if `sign`, and its negation otherwise.
+    fn junction(&mut self, sign: bool, parts: &[(&Term, bool)]) -> Result<Node, Halt> {
+        let signed = |(part, own): &(&Term, bool)| {
+            self.node(part).map(|it| if *own == sign { it } else { Node::formula(Kind::Not, vec![it]) })
         };
-        Ok(Node::formula(Kind::Or, parts.iter().map(signed).try_collect()?))
+        Ok(Node::formula(if sign { Kind::Or } else { Kind::And }, parts.iter().map(signed).try_collect()?))
     }
 
     fn quantifier(&mut self, term: &Term, vars: &[Var]) -> Result<Node, Halt> {
-        let (outer, parts) = (self.scope.len(), disjuncts(&term.args()[0]));
+        let is_universal = matches!(term.op(), Op::Forall(_));
+        let (outer, parts) = (self.scope.len(), disjuncts(&term.args()[0], is_universal));
         let free = term.free_vars().iter().map(|var| self.position(var)).try_collect()?;
-        let sorts: Vec<usize> = vars.iter().map(|var| self.terms.sort(var.sort())).try_collect()?;
+        let sorts: Vec<usize> = vars.iter().map(|var| self.formulas.terms.sort(var.sort())).try_collect()?;
+        // A witness must be one term, and a formula is now one truth value and now the other.
+        if !is_universal && vars.iter().any(|var| var.sort().is_bool()) {
+            return Err(Halt::Unbounded);
+        }
+        let witnesses = if is_universal { Vec::new() } else { self.formulas.instances.witnesses(term) };
+        let witnesses = witnesses.iter().map(|witness| self.node(witness)).try_collect()?;
         self.scope.extend_from_slice(vars);
-        let body = self.disjunction(&parts)?;
+        let body = self.junction(is_universal, &parts)?;
         self.scope.truncate(outer);
         let makes_terms = term.any(&|it| {
-            it.head().is_some() && it.sort().is_uninterpreted() && it.free_vars().iter().any(|var| vars.contains(var))
+            let is_new = matches!(it.op(), Op::Exists(_)) || (it.head().is_some() && it.sort().is_uninterpreted());
+            is_new && it.free_vars().iter().any(|var| vars.contains(var))
         });
-        let (number, plan) = (self.quantifiers.len(), plan(vars, &sorts, outer, &parts, &body));
-        self.quantifiers.push(term.clone());
-        Ok(Node::formula(Kind::Forall(Quantifier { number, free, sorts, makes_terms, plan }), vec![body]))
+        let (number, plan) = (self.formulas.quantifiers.len(), plan(vars, &sorts, outer, &parts, &body));
+        self.formulas.quantifiers.push(term.clone());
+        let quantifier = Quantifier { number, free, sorts, witnesses, makes_terms, plan };
+        Ok(Node::formula(if is_universal { Kind::Forall(quantifier) } else { Kind::Exists(quantifier) }, vec![body]))
     }
 }
 
-fn disjuncts(formula: &Term) -> Vec<(&Term, bool)> {
+fn disjuncts(formula: &Term, sign: bool) -> Vec<(&Term, bool)> {
     let mut parts = Vec::new();
-    formula.signed_disjuncts(true, &mut parts);
+    formula.signed_disjuncts(sign, &mut parts);
     parts
 }
 
@@ -138,11 +158,11 @@ fn plan(vars: &[Var], sorts: &[usize], outer: usize, parts: &[(&Term, bool)], bo
         else {
             return plan;
         };
-        let (part, denied) = (parts[next].0, body.args[next].args.first().map(|atom| &atom.kind));
+        let (part, atom) = (parts[next].0, &body.args[next].unsigned().kind);
         let mut take = |var: &Var| unbound.iter().position(|it| *it == var).map(|at| unbound.remove(at)).is_some();
-        if let (Some(Kind::App(head)), true) = (denied, has_rows) {
+        if let (Kind::App(head), true) = (atom, has_rows) {
             let binds = part.args().iter().map(|arg| arg.as_var().is_some_and(&mut take)).collect();
-            plan.push(Step::Rows { disjunct: next, head: *head, binds });
+            plan.push(Step::Rows { part: next, head: *head, binds });
             untested.retain(|other| *other != next);
         } else if let Some(index) = vars.iter().position(|var| part.free_vars().contains(var) && take(var)) {
             plan.push(Step::Each { position: outer + index, sort: sorts[index] });

@@ -17,7 +17,9 @@ type Cases<T> = SmallVec<[(T, Lit); 1]>;
 
 pub(super) struct Formulas {
     pub terms: Terms,
+    /// By number.
     pub quantifiers: Vec<Term>,
+    pub instances: Instances,
     /// For a quantifier and values of its free variables, its literal and the values that it has been instantiated at.
     instantiated: OrderedMap<(usize, Ids), (Lit, OrderedSet<Ids>)>,
 }
@@ -34,7 +36,12 @@ impl Quantifier {
 
 impl Formulas {
     pub fn new(stop: &Stop) -> Self {
-        Self { terms: Terms::new(stop), quantifiers: Vec::new(), instantiated: OrderedMap::default() }
+        Self {
+            terms: Terms::new(stop),
+            quantifiers: Vec::new(),
+            instances: Instances::new(),
+            instantiated: OrderedMap::default(),
+        }
     }
 
     fn entry(&mut self, quantifier: &Quantifier, bindings: &[Id]) -> &mut (Lit, OrderedSet<Ids>) {
@@ -55,8 +62,14 @@ impl Formulas {
         if made.insert(quantifier.own(bindings).into()) { self.require(holds, body, bindings) } else { Ok(()) }
     }
 
-    pub fn instances(&self) -> Instances {
-        let (written, mut instances) = (self.terms.written(), Instances::default());
+    /// The bindings under an existential quantifier.
+    pub fn witnessed(&mut self, quantifier: &Quantifier, bindings: &[Id]) -> Result<Vec<Id>, Halt> {
+        let witnesses = self.tuples(&quantifier.witnesses, bindings)?;
+        Ok([bindings, &witnesses[0].0].concat())
+    }
+
+    pub fn into_instances(self) -> Instances {
+        let (written, mut instances) = (self.terms.written(), self.instances);
         let write = |terms: &Ids| terms.iter().map(|term| written[*term as usize].clone()).collect_vec();
         for ((number, free), (_, made)) in &self.instantiated {
             instances.add(&self.quantifiers[*number], write(free), made.iter().map(write));
@@ -98,6 +111,10 @@ impl Formulas {
             Kind::Truth(truth) => Ok(self.terms.circuit.constant(*truth)),
             Kind::Var(position) => Ok(self.terms.circuit.constant(bindings[*position] == TRUTHS[1])),
             Kind::Forall(quantifier) => Ok(self.entry(quantifier, bindings).0),
+            Kind::Exists(quantifier) => {
+                let bindings = self.witnessed(quantifier, bindings)?;
+                self.literal(&node.args[0], &bindings)
+            }
             kind => {
                 let (parts, circuit) = (self.literals(&node.args, bindings)?, &mut self.terms.circuit);
                 Ok(match kind {

@@ -31,8 +31,12 @@ pub enum Searched {
     Model(Structure),
 }
 
-/// The search, which goes on from where it stopped.
-pub struct Herbrand {
+/// Decides whether closed first-order formulas without numbers can all hold. Nothing checks its answer.
+pub fn search(formulas: &[Term], seed: u32, stop: &Stop) -> Result<Searched, Halt> {
+    Herbrand::new(formulas, seed, stop)?.search(stop)
+}
+
+pub(crate) struct Herbrand {
     formulas: Formulas,
     /// Each formula, with the literal that switches it on.
     roots: Vec<(Node, Lit)>,
@@ -47,23 +51,21 @@ struct Violation<'n> {
 }
 
 impl Herbrand {
-    /// A search with no formulas.
-    pub fn new(seed: u32, stop: &Stop) -> Self {
-        Self { formulas: Formulas::new(stop), roots: Vec::new(), batch: BATCHES[seed as usize % BATCHES.len()] }
+    pub fn new(given: &[Term], seed: u32, stop: &Stop) -> Result<Self, Halt> {
+        let (mut formulas, mut roots) = (Formulas::new(stop), Vec::new());
+        for formula in given {
+            let node = Node::compile(&formula.quantifier_normal_form(), &mut formulas)?;
+            let switch = formulas.terms.circuit.fresh();
+            formulas.require(switch, &node, &[])?;
+            roots.push((node, switch));
+        }
+        Ok(Self { formulas, roots, batch: BATCHES[seed as usize % BATCHES.len()] })
     }
 
-    /// Adds a closed, Skolemised, first-order formula without numbers.
-    pub fn add(&mut self, formula: &Term) -> Result<(), Halt> {
-        let node = Node::compile(formula, &mut self.formulas.terms, &mut self.formulas.quantifiers)?;
-        let switch = self.formulas.terms.circuit.fresh();
-        self.formulas.require(switch, &node, &[])?;
-        self.roots.push((node, switch));
-        Ok(())
-    }
-
-    /// Decides whether the formulas can all hold.
     pub fn search(&mut self, stop: &Stop) -> Result<Searched, Halt> {
         let switches = self.roots.iter().map(|(_, switch)| *switch).collect_vec();
+        // One witness may serve for many violations, so at first few are made at a time.
+        let mut growth = 4;
         while self.formulas.terms.circuit.solve(&switches, stop).ok_or(Halt::Stopped)? {
             let Some(candidate) = Candidate::read(&mut self.formulas.terms, stop)? else { continue };
             let mut blame = Blame {
@@ -76,7 +78,9 @@ impl Herbrand {
             // Instances that make new terms wait until nothing else is left, and the shallowest go first.
             for makes_terms in [false, true] {
                 if blame.found.is_empty() {
-                    blame.makes_terms = makes_terms;
+                    (blame.makes_terms, blame.batch) =
+                        (makes_terms, if makes_terms { growth.min(self.batch) } else { self.batch });
+                    growth += usize::from(makes_terms);
                     self.roots.iter().try_for_each(|(root, _)| blame.within(root, &[]))?;
                 }
             }
@@ -98,8 +102,8 @@ impl Herbrand {
     }
 
     /// The instances that have been made.
-    pub(crate) fn instances(&self) -> Instances {
-        self.formulas.instances()
+    pub fn into_instances(self) -> Instances {
+        self.formulas.into_instances()
     }
 }
 
@@ -130,7 +134,7 @@ impl<'n> Blame<'_, 'n> {
             }
             Kind::Forall(quantifier) if self.makes_terms || !quantifier.makes_terms => {
                 let body = &node.args[0];
-                for tuple in self.candidate.violations(quantifier, body, &mut elements, self.batch) {
+                for tuple in self.candidate.deciding(quantifier, body, &mut elements, self.batch) {
                     let bindings = [bindings, &tuple].concat();
                     match self.formulas.has_instance(quantifier, &bindings) {
                         true => self.within(body, &bindings)?,
@@ -138,7 +142,11 @@ impl<'n> Blame<'_, 'n> {
                     }
                 }
             }
-            Kind::Forall(_) => {}
+            Kind::Exists(quantifier) if !self.candidate.holds(node, &mut elements) => {
+                let bindings = self.formulas.witnessed(quantifier, bindings)?;
+                self.within(&node.args[0], &bindings)?;
+            }
+            Kind::Forall(_) | Kind::Exists(_) => {}
             _ => node.args.iter().try_for_each(|part| self.within(part, bindings))?,
         }
         Ok(())
