@@ -15,6 +15,9 @@ use crate::witnesses::Strata;
 const COMPARED: usize = 300;
 /// Conjectures that are this short are cheap to find, and longer ones tend to lean on them.
 const BASIC: Limits = Limits::universal(6);
+/// So many of the states from which candidates fail are searched for those.
+const OBSTACLES: usize = 16;
+const KEPT_FAILURES: usize = 200;
 /// A larger state takes too long to learn from.
 const MAX_EXTRA: usize = 10;
 
@@ -32,20 +35,38 @@ pub(crate) struct Chooser<'a, 'p> {
     pub strata: &'a Strata,
     pub conjectures: &'a mut Conjectures<'p>,
     pub stop: &'a Stop,
-    /// The steps that have broken candidates so far, by which others are dismissed without a solver.
-    pub failures: Vec<(State, [Block; 2])>,
+    /// The latest come last.
+    pub failures: &'a mut Vec<Failure>,
+}
+
+/// A step that has broken a candidate, and by which others are dismissed without a solver.
+pub(crate) struct Failure {
+    start: State,
+    before: Block,
+    after: Block,
+}
+
+impl Failure {
+    fn breaks(&self, cube: &Cube) -> bool {
+        self.after.has(cube) && !self.before.has(cube)
+    }
 }
 
 impl Chooser<'_, '_> {
     pub fn choose(mut self, state: &State, limits: Limits) -> Choice {
+        self.failures.drain(..self.failures.len().saturating_sub(KEPT_FAILURES));
+        self.failures.retain(|failure| !self.conjectures.excludes(&failure.before));
         let Some(candidates) = self.candidates(state, limits) else { return Choice::Made };
         if candidates.is_empty() {
             return Choice::None;
         }
+        let is_obstacle = |it: &&Failure| limits.existential > 0 && candidates.iter().any(|cube| it.breaks(cube));
+        let obstacles =
+            self.failures.iter().filter(is_obstacle).take(OBSTACLES).map(|it| it.start.clone()).collect_vec();
         let mut has_support = false;
-        for obstacle in self.failures.iter().map(|(before, _)| before.clone()).collect_vec() {
-            let block = Block::of(self.vocabulary, &obstacle);
-            has_support |= !self.conjectures.excludes(&block) && self.candidates(&obstacle, BASIC).is_none();
+        for obstacle in obstacles {
+            let is_left = !self.conjectures.excludes(&Block::of(self.vocabulary, &obstacle));
+            has_support |= is_left && self.candidates(&obstacle, BASIC).is_none();
         }
         if has_support { Choice::Made } else { Choice::Guess(candidates[0].clone()) }
     }
@@ -56,15 +77,11 @@ impl Chooser<'_, '_> {
             Separator::new(self.vocabulary, self.allowed, state, |_| true, Some((self.strata, limits)), self.stop);
         let mut has_adopted = false;
         let adopts = |cube: &Cube| {
-            has_adopted = !self.is_dismissed(cube) && self.adopt(cube);
+            has_adopted = !self.failures.iter().rev().any(|failure| failure.breaks(cube)) && self.adopt(cube);
             has_adopted
         };
         let found = separator.until(adopts).shortest(limits, COMPARED);
         (!has_adopted).then_some(found)
-    }
-
-    fn is_dismissed(&self, cube: &Cube) -> bool {
-        self.failures.iter().any(|(_, [before, after])| after.has(cube) && !before.has(cube))
     }
 
     /// Adds the conjecture if it seems inductive given the others.
@@ -72,8 +89,8 @@ impl Chooser<'_, '_> {
         match self.conjectures.try_out(&cube.conjecture(self.vocabulary)) {
             Ok(()) => return self.conjectures.add(cube.clone()),
             Err(Some(Cti { before: Some(before), after: Some(after) })) if before.extra_elements() <= MAX_EXTRA => {
-                let blocks = [&before, &after].map(|it| Block::of(self.vocabulary, it));
-                self.failures.push((before, blocks));
+                let block = |state| Block::of(self.vocabulary, state);
+                self.failures.push(Failure { before: block(&before), after: block(&after), start: before });
             }
             Err(_) => {}
         }

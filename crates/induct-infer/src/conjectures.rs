@@ -16,7 +16,7 @@ use crate::unbounded;
 /// Structures with up to so many extra elements are tried before those of any size.
 pub(crate) const FIRST_EXTRA: usize = 2;
 /// Most candidates that are not inductive show it with so many.
-const TRIAL_EXTRA: usize = 4;
+const TRIAL_EXTRAS: [usize; 2] = [2, 4];
 pub(crate) const MAX_EXTRA: usize = 14;
 /// A solver that has grown past this is made again without its retired conjectures.
 const MAX_SOLVER_SIZE: usize = 6_000_000;
@@ -219,7 +219,9 @@ impl<'p> Conjectures<'p> {
 
     /// Whether a further conjecture seems inductive given those that are alive, or else perhaps a CTI.
     pub fn try_out(&mut self, formula: &Term) -> Result<(), Option<Cti>> {
-        self.bounded(formula, true, TRIAL_EXTRA, &self.stop.clone()).map_err(|_| None)?.map_err(Some)?;
+        for extra in TRIAL_EXTRAS {
+            self.bounded(formula, true, extra, &self.stop.clone()).map_err(|_| None)?.map_err(Some)?;
+        }
         self.unbounded(formula, true).map_or(Ok(()), |answer| answer.map(drop))
     }
 

@@ -10,7 +10,7 @@ use induct_core::Stop;
 use itertools::Itertools;
 
 use crate::bank::{Bank, Block};
-use crate::choose::{Choice, Chooser};
+use crate::choose::{Choice, Chooser, Failure};
 use crate::conjectures::{Conjectures, FIRST_EXTRA, MAX_EXTRA};
 use crate::cube::Cube;
 use crate::judge::{Cti, Finding, Judgement, Problem};
@@ -47,6 +47,7 @@ pub(crate) struct Learner<'p> {
     /// The reachable states, and those that no invariant within the limits excludes.
     allowed: Bank,
     conjectures: Conjectures<'p>,
+    failures: Vec<Failure>,
     /// The most extra elements that are tried before the checker is asked.
     extra: usize,
     strata: Strata,
@@ -73,6 +74,7 @@ impl<'p> Learner<'p> {
             reachable: Bank::default(),
             allowed: Bank::default(),
             conjectures: Conjectures::new(problem, stop),
+            failures: Vec::new(),
             extra: FIRST_EXTRA + 1,
             strata: problem.strata(),
             limits: Limits::universal(0),
@@ -82,24 +84,23 @@ impl<'p> Learner<'p> {
         }
     }
 
-    /// Gives each of the limits a turn, and those that did not finish a longer one.
+    /// Shares the time among the limits that may still suffice. The narrower get more of it.
     pub fn run(&mut self) -> Finding {
-        let (mut levels, mut turn) = (LEVELS.to_vec(), FIRST_TURN);
-        while !levels.is_empty() {
-            self.conjectures.patience = turn / 16;
-            for level @ (limits, is_stratified) in std::mem::take(&mut levels) {
-                self.limits = limits;
-                self.strata = if is_stratified { self.problem.strata() } else { Strata::any(&self.problem.vocabulary) };
-                match self.take_turn(turn) {
-                    End::Found(finding) => return finding,
-                    End::TooNarrow => {}
-                    End::OutOfTime => levels.push(level),
-                }
-                log::debug!("{:?} {limits:?} ends with {} states", self.start.elapsed(), self.allowed.len());
-                self.conjectures.sift(&self.stop.within(turn));
-                log::debug!("{:?} {} conjectures are inductive", self.start.elapsed(), self.conjectures.alive().len());
+        let mut levels = LEVELS.map(|level| (level, Duration::ZERO)).to_vec();
+        while let Some(next) =
+            (0..levels.len()).min_by_key(|rank| (levels[*rank].1 + FIRST_TURN / 2) * (*rank as u32 + 1))
+        {
+            let (((limits, is_stratified), spent), start) = (levels[next], Instant::now());
+            let turn = FIRST_TURN + spent / 2;
+            (self.limits, self.conjectures.patience) = (limits, turn / 16);
+            self.strata = if is_stratified { self.problem.strata() } else { Strata::any(&self.problem.vocabulary) };
+            match self.take_turn(turn) {
+                End::Found(finding) => return finding,
+                End::TooNarrow => drop(levels.remove(next)),
+                End::OutOfTime => levels[next].1 += start.elapsed(),
             }
-            turn = turn.saturating_mul(3);
+            self.conjectures.sift(&self.stop.within(turn));
+            log::debug!("{:?}: {limits:?} leave {} conjectures", self.start.elapsed(), self.conjectures.alive().len());
         }
         Finding::Nothing
     }
@@ -227,10 +228,8 @@ impl<'p> Learner<'p> {
     }
 
     fn against(&mut self, state: &State) -> Choice {
-        let Self { problem: Problem { vocabulary, .. }, allowed, strata, conjectures, stop, .. } = self;
-        match (Chooser { vocabulary, allowed, strata, conjectures, stop, failures: Vec::new() })
-            .choose(state, self.limits)
-        {
+        let Self { problem: Problem { vocabulary, .. }, allowed, strata, conjectures, failures, stop, .. } = self;
+        match (Chooser { vocabulary, allowed, strata, conjectures, stop, failures }).choose(state, self.limits) {
             // The other search may have found a clause that is too long for this one.
             Choice::None => {
                 let (block, offered) = (Block::of(vocabulary, state), self.share(&self.conjectures.needed()));
