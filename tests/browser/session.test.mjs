@@ -16,15 +16,7 @@ const executablePath = process.env.CHROMIUM ?? execFileSync("which", ["chromium"
 const browser = await chromium.launch({ executablePath });
 after(() => browser.close().then(() => rmSync(directory, { recursive: true })));
 
-const LOCK = `sort node
-mutable relation free
-mutable relation holds(node)
-init free & !holds(N)
-transition take(n: node) modifies free, holds
-  free & !new(free) & (new(holds(N)) <-> holds(N) | N = n)
-safety [mutex] holds(A) & holds(B) # <img src=x>
-  -> A = B
-`;
+const LOCK = readFileSync(new URL("../fixtures/lock.pyv", import.meta.url), "utf8").replace("-> A = B", "# <img src=x>\n  -> A = B");
 
 /** Opens a page, and gathers its errors and its requests to anywhere else. */
 async function visit(url) {

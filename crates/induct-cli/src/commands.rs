@@ -9,7 +9,8 @@ use itertools::Itertools;
 
 use crate::args::{Args, Check, Command, Common, Loading};
 use crate::console::Console;
-use crate::files::{self, Snapshot};
+use crate::files;
+use crate::watch::Snapshot;
 
 /// Runs a command, and returns the exit status.
 pub fn run(command: Command) -> u8 {
@@ -35,11 +36,20 @@ pub fn run(command: Command) -> u8 {
         }
     };
     match verdict {
-        Ok(verdict) if !console.has_failed => return verdict.exit_code(),
+        Ok(verdict) if !console.has_failed => return exit_status(verdict),
         Ok(_) => {}
         Err(message) => console.fail(message.trim_start_matches("error: ")),
     }
-    Verdict::Error.exit_code()
+    exit_status(Verdict::Error)
+}
+
+fn exit_status(verdict: Verdict) -> u8 {
+    match verdict {
+        Verdict::Proved => 0,
+        Verdict::Refuted => 1,
+        Verdict::Error => 2,
+        _ => 3,
+    }
 }
 
 /// Loads a file, runs `work` on it and prints the report.

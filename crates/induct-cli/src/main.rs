@@ -6,6 +6,7 @@ mod completion;
 mod console;
 mod files;
 mod session;
+mod watch;
 
 use clap::Parser;
 

@@ -105,14 +105,15 @@ fn converse(session: &mut Session, store: Option<&Path>, console: &mut Console) 
     while !is_farewell(&line) && !console.is_closed {
         if !line.trim().is_empty() {
             session.set_cancel(&console.rearm());
-            let reply = session
-                .execute(&line)
-                .map_or_else(|error| error.to_string(), |text| format!("{text}\nhint: {}", session.hint()));
+            let reply = session.execute(&line).map_or_else(
+                |error| error.to_string(),
+                |text| format!("{text}\nhint: {}", induct_driver::hint(session)),
+            );
             console.print(&format!("{reply}\n"));
         }
         // An editor takes Ctrl-C for itself as long as it exists, so there is none while a query runs.
         let mut editor = rustyline::Editor::with_history(config.clone(), history)?;
-        editor.set_helper(Some(Words(session.words())));
+        editor.set_helper(Some(Words(induct_driver::words(session))));
         line = match editor.readline("induct> ") {
             Err(ReadlineError::Interrupted) => String::new(),
             Err(ReadlineError::Eof) => break,

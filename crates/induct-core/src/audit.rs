@@ -13,7 +13,6 @@ use crate::{Query, Scope, Stop, Unrolling, refute};
 
 /// The audit only warns, so it gives each question a moment and keeps quiet if that is not enough.
 const MOMENT: Duration = Duration::from_millis(150);
-const LIKELY_EXTRA_ELEMENTS: usize = 3;
 
 /// Warnings about axioms that cannot hold or that constrain the state, and about steps that cannot happen.
 pub fn audit(system: &Arc<System>, scope: &Scope, stop: &Stop) -> Vec<Diagnostic> {
@@ -68,7 +67,7 @@ pub fn audit(system: &Arc<System>, scope: &Scope, stop: &Stop) -> Vec<Diagnostic
 fn is_impossible(query: &Query, scope: &Scope, stop: &Stop) -> bool {
     if stop.is_due()
         || matches!(
-            finite::search(query, scope, 0..=LIKELY_EXTRA_ELEMENTS, false, &stop.within(MOMENT)),
+            finite::search(query, scope, 0..=crate::refute::LIKELY_EXTRA_ELEMENTS, false, &stop.within(MOMENT)),
             Found::Structure(..)
         )
     {

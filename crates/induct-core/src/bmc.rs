@@ -195,18 +195,13 @@ impl Search<'_> {
             );
             return Bounded::Unknown { safe_below, reason };
         }
-        let fails = |fact: &&Fact| {
-            let holds = |last| induct_logic::Evaluator::new(last, &self.system.definitions).holds(&fact.formula);
-            execution.structures.last().is_some_and(|last| holds(last) == Ok(false))
+        let truth = |fact: &Fact| {
+            let last = crate::structures(&execution).last()?;
+            Some(induct_logic::Evaluator::new(last, &self.system.definitions).holds(&fact.formula).ok())
         };
         let kind = if assertion.is_some() { Kind::Assertion } else { Kind::Trace };
-        let undecided = |fact: &&Fact| {
-            execution.structures.last().is_some_and(|last| {
-                induct_logic::Evaluator::new(last, &self.system.definitions).holds(&fact.formula).is_err()
-            })
-        };
-        match assertion.or_else(|| self.facts.iter().find(fails).or_else(|| self.facts.iter().find(undecided)).cloned())
-        {
+        let with_truth = |wanted: Option<bool>| self.facts.iter().find(|fact| truth(fact) == Some(wanted));
+        match assertion.or_else(|| with_truth(Some(false)).or_else(|| with_truth(None)).cloned()) {
             Some(fact) => Bounded::Broken { kind, fact, execution, shortest: safe_below >= steps },
             None => Bounded::Unknown { safe_below, reason: "the execution could not be replayed".to_owned() },
         }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use induct_logic::Term;
+use induct_logic::{Sort, Symbol, SymbolKind, Term};
 
 use crate::prepare::Problem;
 use crate::smt::{Instantiation, Outcome, Solver};
@@ -49,17 +49,23 @@ impl FirstLook {
             }
         }
         let solver = self.for_all.get_or_insert_with(|| holding(problem.shared(), options.seed));
-        let outcome = check(solver, &[], &problem, attack);
+        let outcome = check(solver, &[switch()], &problem, attack);
         let attempt = attack.conclude(solver, outcome);
         solver.pop();
         attempt
     }
 }
 
+/// Z3 instantiates what is asserted as soon as a level is opened, and cannot be interrupted then. So the hypotheses
+/// are switched on only within the level.
+fn switch() -> Term {
+    Symbol::new("#assumed", SymbolKind::Rigid, Vec::new(), Sort::BOOL).of(&[])
+}
+
 fn holding(hypotheses: &[Term], seed: u32) -> Solver {
     crate::smt::warm_up();
     let mut solver = Solver::new(Instantiation::Both, seed);
-    hypotheses.iter().for_each(|hypothesis| solver.assert(hypothesis));
+    hypotheses.iter().for_each(|hypothesis| solver.assert(&switch().implies(hypothesis)));
     solver
 }
 

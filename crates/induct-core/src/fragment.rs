@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use induct_logic::{Cause, Diagnostic, Edge, SortGraph, Span, System};
+use induct_logic::{Cause, Diagnostic, Edge, SortGraph, Span, System, Var};
 use itertools::Itertools;
 
 use crate::{Obligation, Stop};
@@ -21,8 +21,7 @@ pub fn fragment_warnings(obligations: &[Obligation], stop: &Stop) -> Vec<Diagnos
             .hypotheses
             .iter()
             .for_each(|hypothesis| shared.add(&context.substituted(&hypothesis.formula), &hypothesis.span));
-        let is_users =
-            |obligation: &&Obligation| !obligation.span.source().is_some_and(|(source, _)| source.is_built_in());
+        let is_users = |obligation: &&Obligation| !obligation.span.is_built_in();
         for obligation in group.iter().filter(is_users).take_while(|_| !stop.is_due()) {
             let (mut graph, goal) = (shared.clone(), obligation.query.problem().goal);
             obligation
@@ -47,7 +46,7 @@ fn warning(obligation: &Obligation, cycle: &[&Edge<Span>], system: &System) -> D
         format!("{} is outside the decidable fragment, because of the cycle {sorts}; trying anyway", obligation.name);
     let mut warning = Diagnostic::warning(&obligation.span, message);
     for Edge { from, to, cause, place } in cycle {
-        let name = |var: &induct_logic::Var| var.name().split('#').next().unwrap_or_default().to_owned();
+        let name = Var::user_name;
         let how = match cause {
             Cause::Function(symbol, var) => {
                 format!("`{}` is applied to the universal `{}`", symbol.user_name(), name(var))

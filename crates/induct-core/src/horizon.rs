@@ -1,10 +1,15 @@
 //! Breaks cycles of sorts by instantiating the quantifiers on them, after Feldman, Padon, Immerman, Sagiv and Shoham,
 //! "Bounded Quantifier Instantiation for Checking Inductive Invariants" (TACAS 2017).
 
+use std::cell::Cell;
+
 use induct_logic::{Op, OrderedSet, Term, Var, tuples};
 use itertools::Itertools;
 
+/// For one quantifier.
 const MAX_INSTANCES: usize = 400;
+/// For all instances together, since quantifiers nest.
+const MAX_NODES: usize = 1_000_000;
 
 /// Consequences of Skolemised `formulas`, in which a function that could build terms without end is applied only to the
 /// ground terms that they have already. So the solver does not wander. There are none if nothing would change.
@@ -19,7 +24,8 @@ pub(crate) fn within_horizon(formulas: &[Term]) -> Option<Vec<Term>> {
         });
     }
     let ground = ground.into_iter().sorted_by_key(Term::size).collect_vec();
-    let bounded = formulas.iter().map(|formula| instantiated(formula, &ground)).collect_vec();
+    let budget = Cell::new(MAX_NODES);
+    let bounded = formulas.iter().map(|formula| instantiated(formula, &ground, &budget)).collect_vec();
     (bounded != formulas).then_some(bounded)
 }
 
@@ -29,14 +35,17 @@ fn feeds_its_own_sort(var: &Var, body: &Term) -> bool {
 }
 
 /// It goes under conjunctions, disjunctions and universal quantifiers only, where a weaker part makes a weaker whole.
-fn instantiated(formula: &Term, ground: &[Term]) -> Term {
+fn instantiated(formula: &Term, ground: &[Term], budget: &Cell<usize>) -> Term {
     match (formula.op(), formula.args()) {
-        (Op::And | Op::Or, _) if formula.has_binder() => formula.map_args(|part| instantiated(part, ground)),
+        (Op::And | Op::Or, _) if formula.has_binder() => formula.map_args(|part| instantiated(part, ground, budget)),
         (Op::Forall(vars), [body]) => {
             let (fed, others): (Vec<Var>, Vec<Var>) = vars.iter().cloned().partition(|it| feeds_its_own_sort(it, body));
             let choices = fed.iter().map(|var| ground.iter().filter(|it| it.sort() == var.sort()).cloned().collect());
-            let instances = tuples(choices.collect()).take(MAX_INSTANCES).map(|values| body.instantiate(&fed, &values));
-            Term::and(instances.map(|instance| Term::forall(&others, instantiated(&instance, ground))))
+            let instances = tuples(choices.collect())
+                .take(MAX_INSTANCES)
+                .take_while(|_| budget.replace(budget.get().saturating_sub(body.size())) > 0)
+                .map(|values| body.instantiate(&fed, &values));
+            Term::and(instances.map(|instance| Term::forall(&others, instantiated(&instance, ground, budget))))
         }
         _ => formula.clone(),
     }

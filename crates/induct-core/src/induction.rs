@@ -14,7 +14,6 @@ use crate::{Options, refute};
 
 const QUICK_LOOK: Duration = Duration::from_millis(100);
 const SHORTEST_TRY: Duration = Duration::from_millis(15);
-const LIKELY_EXTRA_ELEMENTS: usize = 3;
 
 /// Some of what may be assumed.
 struct Encoding {
@@ -34,7 +33,7 @@ fn has_function(formula: &Term) -> bool {
 
 impl Attack<'_> {
     pub fn induction(&mut self) -> Attempt {
-        if let found @ Attempt::Invalid(_) = self.small(LIKELY_EXTRA_ELEMENTS, &self.stop.within(QUICK_LOOK)) {
+        if let found @ Attempt::Invalid(_) = self.small(refute::LIKELY_EXTRA_ELEMENTS, &self.stop.within(QUICK_LOOK)) {
             return found;
         }
         let (context, substituted) = (&self.query.context, self.query.problem());

@@ -15,11 +15,14 @@ pub(crate) struct Instances {
     /// For an existential formula, a fresh function of its free variables for each variable that it binds.
     witnesses: FxHashMap<Term, Vec<Term>>,
     skolemizer: Skolemizer,
+    /// What each of the first has been weakened to, since many instances may lead to one.
+    weakened: FxHashMap<(Term, Vec<Term>), Term>,
 }
 
 impl Instances {
     pub fn new() -> Self {
-        Self { tuples: FxHashMap::default(), witnesses: FxHashMap::default(), skolemizer: Skolemizer::new("instance") }
+        let (tuples, witnesses, weakened) = Default::default();
+        Self { tuples, witnesses, skolemizer: Skolemizer::new("instance"), weakened }
     }
 
     pub fn add(&mut self, universal: &Term, free: Vec<Term>, tuples: impl Iterator<Item = Vec<Term>>) {
@@ -37,18 +40,26 @@ impl Instances {
     /// It goes under conjunctions, disjunctions and quantifiers only, where a weaker part makes a weaker whole.
     fn of(&mut self, formula: &Term, bindings: &[(Var, Term)]) -> Term {
         let ground = |term: &Term| term.substitute(bindings);
-        let (vars, tuples) = match formula.op() {
-            Op::And | Op::Or if formula.has_binder() => return formula.map_args(|part| self.of(part, bindings)),
-            Op::Exists(vars) => (vars, vec![self.witnesses(formula).iter().map(ground).collect()]),
-            Op::Forall(vars) => {
-                let free = formula.free_vars().iter().map(|var| ground(&Term::var(var))).collect();
-                (vars, self.tuples.get(&(formula.clone(), free)).cloned().unwrap_or_default())
-            }
-            _ => return ground(formula),
-        };
         // The first binding of a variable counts, so the inner ones go first.
-        let within = |tuple: Vec<Term>| vars.iter().cloned().zip(tuple).chain(bindings.iter().cloned()).collect_vec();
-        Term::and(tuples.into_iter().map(|tuple| self.of(&formula.args()[0], &within(tuple))))
+        let within = |tuple: Vec<Term>| {
+            formula.op().binds(0).iter().cloned().zip(tuple).chain(bindings.iter().cloned()).collect_vec()
+        };
+        match (formula.op(), formula.args()) {
+            (Op::And | Op::Or, _) if formula.has_binder() => formula.map_args(|part| self.of(part, bindings)),
+            (Op::Exists(_), [body]) => {
+                let witnesses = self.witnesses(formula).iter().map(ground).collect();
+                self.of(body, &within(witnesses))
+            }
+            (Op::Forall(_), [body]) => {
+                let key = (formula.clone(), formula.free_vars().iter().map(|var| ground(&Term::var(var))).collect());
+                if let Some(tuples) = self.tuples.remove(&key) {
+                    let weakened = Term::and(tuples.into_iter().map(|tuple| self.of(body, &within(tuple))));
+                    self.weakened.insert(key.clone(), weakened);
+                }
+                self.weakened.get(&key).cloned().unwrap_or_else(|| Term::bool(true))
+            }
+            _ => ground(formula),
+        }
     }
 }
 

@@ -23,13 +23,6 @@ pub struct Progress {
     pub message: String,
 }
 
-impl Progress {
-    #[doc(hidden)]
-    pub fn new(done: usize, total: Option<usize>, message: impl Into<String>) -> Self {
-        Self { done, total, message: message.into() }
-    }
-}
-
 /// Is told of progress, perhaps from several threads.
 pub type Observer = Arc<dyn Fn(&Progress) + Send + Sync>;
 
@@ -90,7 +83,7 @@ impl Options {
     /// Tells the observer, if there is one.
     pub fn report(&self, done: usize, total: Option<usize>, message: impl Into<String>) {
         if let Some(observer) = &self.observer {
-            observer(&Progress::new(done, total, message));
+            observer(&Progress { done, total, message: message.into() });
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use induct_logic::{Definition, Inliner, Op, OrderedMap, OrderedSet, SortError, Symbol, Term};
+use induct_logic::{Definition, Inliner, Op, OrderedMap, OrderedSet, SortError, SortGraph, Symbol, Term};
 use itertools::Itertools;
 
 use crate::slice::Slicer;
@@ -179,6 +179,13 @@ impl Problem<'_> {
 
     pub fn formulas(&self) -> impl Iterator<Item = &Term> + Clone {
         self.hypotheses().chain([&self.goal])
+    }
+
+    /// Whether it is in the decidable fragment.
+    pub fn is_stratified(&self) -> bool {
+        let mut graph = SortGraph::default();
+        self.constraints().iter().for_each(|formula| graph.add(formula, &()));
+        graph.cycle().is_none()
     }
 
     /// Whether it has an operator that first-order logic cannot express.

@@ -10,6 +10,8 @@ use crate::{Counterexample, Options, Query, Stop};
 
 /// Beyond this many elements, a counterexample that only the finite search could find is not looked for.
 pub(crate) const MAX_EXTRA_ELEMENTS: usize = 24;
+/// Most counterexamples have no more than this.
+pub(crate) const LIKELY_EXTRA_ELEMENTS: usize = 3;
 
 /// A counterexample if the evaluator does not reject the structure. Unless the solver's own encoding was `exact`, the
 /// evaluator must confirm it.
@@ -90,5 +92,10 @@ pub(crate) fn from_model(
 
 /// The sort has no more than `size` elements.
 pub(crate) fn at_most(size: usize, sort: &induct_logic::Sort) -> Term {
-    Term::at_least(size as u32 + 1, &Var::new("X", sort), Term::bool(true)).negated()
+    match u32::try_from(size) {
+        Ok(size) if (1..u32::MAX).contains(&size) => {
+            Term::at_least(size + 1, &Var::new("X", sort), Term::bool(true)).negated()
+        }
+        _ => Term::invalid(format!("no sort can be limited to {size} elements")),
+    }
 }

@@ -246,7 +246,7 @@ impl Board {
         self.hard.retain(|index| self.tasks[*index].answer.is_none());
         let turns = self.hard.iter().flat_map(|&index| {
             let task = &self.tasks[index];
-            // Two searches of the same sizes would only repeat each other.
+            // With nothing else left to try, a second search of the same sizes would only repeat the first.
             let is_free = move |(_, (strategy, _)): &(usize, &(Strategy, u32))| {
                 task.running == 0 || *strategy != Strategy::Small || task.strategies.len() > 1
             };

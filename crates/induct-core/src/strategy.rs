@@ -83,10 +83,12 @@ impl Strategy {
     pub fn plan(query: &Query, options: &Options) -> Vec<Strategy> {
         use {Instantiation::*, Strategy::*};
         let scoped = (!options.scope.is_empty()).then_some(Scoped);
-        let rest = match query.problem().is_beyond_first_order() {
+        let problem = query.problem();
+        let rest = match problem.is_beyond_first_order() {
             true => vec![Induction, Small],
             false if options.plain => vec![Plain, Small],
-            false => vec![Horizon, Ground, Whole(Both), Small, Whole(Matching), Whole(Models)],
+            false if problem.is_stratified() => vec![Ground, Whole(Both), Small, Whole(Matching), Whole(Models)],
+            false => vec![Whole(Both), Horizon, Ground, Small, Whole(Matching), Whole(Models)],
         };
         let all: Vec<_> = scoped.into_iter().chain(rest).collect();
         options.strategy.map_or_else(|| all.clone(), |position| vec![all[position % all.len()]])

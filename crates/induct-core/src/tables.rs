@@ -62,7 +62,7 @@ fn applied(name: &str, args: &[String]) -> String {
 
 impl State {
     /// What differs from `before`, as in `+ holds(node0)`, `- free` and `owner: node0 -> node1`.
-    pub fn changes_from(&self, before: &State) -> Vec<String> {
+    fn changes_from(&self, before: &State) -> Vec<String> {
         let mut changes = Vec::new();
         for (name, (new, old)) in
             self.symbols.iter().filter_map(|(name, new)| Some((name, (new, before.symbols.get(name)?))))

@@ -27,7 +27,7 @@ pub const COMMANDS: [(&str, &str, &str); 22] = [
     ("redo", "", "make it again"),
     ("houdini", "", "keep the largest inductive subset"),
     ("infer", "", "search for the missing conjectures"),
-    ("depth", "K", "set how many steps `why` and `generalise` look at"),
+    ("depth", "K", "set how many steps `generalise` looks at; `why` looks at one more"),
     ("save", "", "write the conjectures into the file"),
     ("reload", "", "read the file again, and keep the unsaved changes"),
 ];
@@ -74,40 +74,10 @@ impl Candidate {
 
 impl Session {
     /// Runs one command of the terminal, such as `generalise` or `add holds(N) -> !free`, and returns what it prints.
+    /// That is for people, and its wording may change.
     pub fn execute(&mut self, line: &str) -> Result<String, SessionError> {
         // A file's own text must not steer the terminal.
         Ok(self.respond(line, true)?.text.replace(|c: char| c.is_control() && c != '\n', " "))
-    }
-
-    /// What to do next.
-    pub fn hint(&self) -> String {
-        let has_candidates = self.findings.as_ref().is_some_and(|findings| !findings.candidates.is_empty());
-        match (self.status(), self.cti()) {
-            (_, Some(_)) if has_candidates => "`accept N` adds one of these",
-            (_, Some(cti)) if cti.counterexample.initial => {
-                "it is false from the start: `edit` or `drop` it, or mend the model"
-            }
-            (_, Some(_)) => "`generalise` proposes conjectures that exclude this CTI; `why` looks for a real bug",
-            (Status::Proved, _) if self.is_saved() => "nothing is left to do",
-            (Status::Proved, _) => "`save` writes the conjectures into the file",
-            _ => "`check` checks the conjectures; `help` lists the commands",
-        }
-        .to_owned()
-    }
-
-    /// The words that a line editor can complete: symbols, sorts, conjectures, actions and the CTI's elements.
-    #[doc(hidden)]
-    pub fn words(&self) -> Vec<String> {
-        let system = &self.draft.system;
-        let names =
-            system.symbols.iter().map(|symbol| symbol.user_name()).chain(system.sorts.iter().map(|sort| sort.name()));
-        let names = names
-            .chain(system.actions.iter().map(|action| &*action.name))
-            .chain(self.draft.entries.iter().map(|it| &*it.name));
-        let sizes =
-            self.cti().into_iter().flat_map(|cti| cti.counterexample.structures.first()).flat_map(|state| &state.sizes);
-        let elements = sizes.flat_map(|(sort, size)| (0..*size as i128).map(|element| sort.show(element)));
-        names.map(str::to_owned).chain(elements).sorted().dedup().collect()
     }
 
     /// Without `tables`, states are left to the caller to show.

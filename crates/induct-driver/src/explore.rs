@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use induct_core::{Bounded, Counterexample, bounded_check};
+use induct_core::{Bounded, Counterexample, bounded_check, structures};
 use induct_infer::{Generaliser, Inferred};
 use induct_lang::{formula_text, parse_formula};
 use induct_logic::{Evaluator, Fact, Structure, Symbol, SymbolKind, Term, tuples};
@@ -53,7 +53,8 @@ pub struct Execution {
 impl Session {
     /// Reads a formula in which the state's elements, and the action's arguments, can be named.
     fn read_about(&mut self, side: Side, text: &str) -> Outcome<(Term, Structure)> {
-        let Counterexample { structures, steps, .. } = self.selected()?.counterexample;
+        let counterexample = self.selected()?.counterexample;
+        let (structures, steps) = (structures(&counterexample), &counterexample.steps);
         let state =
             structures.get(usize::from(side == Side::After)).or(structures.first().filter(|_| steps.is_empty()));
         let mut state = state
@@ -62,10 +63,10 @@ impl Session {
         let mut constants = Vec::new();
         for (sort, size) in state.sizes.clone() {
             for element in 0..size as i128 {
-                let (name, arguments) = (sort.show(element), steps.iter().flat_map(|step| &step.arguments));
-                let is_free = |name: &&String| self.draft.system.symbols.iter().all(|symbol| symbol.name() != *name);
+                let (name, arguments) = (sort.show(element), steps.iter().flat_map(|step| step.arguments.iter()));
+                let is_free = |name: &&str| self.draft.system.symbols.iter().all(|symbol| symbol.name() != *name);
                 for name in
-                    arguments.filter(|(_, value)| **value == name).map(|(name, _)| name).filter(is_free).chain([&name])
+                    arguments.filter(|(_, value)| **value == name).map(|(name, _)| name).filter(is_free).chain([&*name])
                 {
                     let constant = Symbol::new(name, SymbolKind::Local, Vec::new(), sort.clone());
                     state.set(&constant, Vec::new(), element);
@@ -120,7 +121,7 @@ impl Session {
     }
 
     pub(crate) fn fact_terms(&self) -> Vec<Term> {
-        let state = self.cti().and_then(|cti| cti.counterexample.structures.first());
+        let state = self.cti().and_then(|cti| structures(&cti.counterexample).first());
         state.map(|state| induct_infer::facts(&self.draft.system, state)).unwrap_or_default()
     }
 
@@ -146,7 +147,7 @@ impl Session {
             return Err(SessionError::plain(format!("`{}` is not among the `facts` of this CTI", self.show(stray))));
         }
         let (options, state) =
-            (self.opening.options.clone(), cti.counterexample.structures.into_iter().next().unwrap_or_default());
+            (self.opening.options.clone(), structures(&cti.counterexample).first().cloned().unwrap_or_default());
         let (generaliser, stop) = (
             Generaliser { system: self.draft.system.clone(), depth: self.depth, options: options.quiet() },
             options.stop(),
@@ -208,7 +209,8 @@ impl Session {
     }
 
     /// Searches for the missing conjectures, starting from the present ones, and adds those that it proves. If one of
-    /// the present ones is false, returns an execution that shows it.
+    /// the present ones is false, returns an execution that shows it. Otherwise [`check`](Self::check) tells whether
+    /// the proof is now complete.
     pub fn infer(&mut self) -> Result<Option<Execution>, SessionError> {
         let options = &self.opening.options;
         let lemmas = match induct_infer::infer(&self.draft.system, options, &options.stop()) {

@@ -5,6 +5,7 @@
 mod commands;
 mod draft;
 mod explore;
+mod prompt;
 mod session;
 mod status;
 mod store;
@@ -16,13 +17,26 @@ use itertools::Itertools;
 
 pub use commands::COMMANDS;
 pub use explore::{Candidate, Execution, Side};
+pub use prompt::{hint, words};
 pub use session::{Opening, Session};
 pub use status::{Conjecture, Cti, Status};
 
 /// Why a session refuses something. The session stays as it was.
-#[derive(Clone, Debug, thiserror::Error)]
+#[derive(Clone, thiserror::Error)]
 #[error("{}", .0.iter().map(|diagnostic| induct_lang::render(diagnostic, false)).join("\n\n"))]
 pub struct SessionError(Vec<Diagnostic>);
+
+/// As [`Display`](std::fmt::Display), so that `unwrap` and `?` in a test print something readable.
+impl std::fmt::Debug for SessionError {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "\n{self}")
+    }
+}
+
+/// What an error is made of.
+pub fn diagnostics(error: SessionError) -> Vec<Diagnostic> {
+    error.0
+}
 
 type Outcome<T> = Result<T, SessionError>;
 

@@ -17,14 +17,17 @@ const DEFAULT_DEPTH: usize = 6;
 const MAX_HISTORY: usize = 500;
 
 /// What a session starts from.
-#[doc(hidden)]
 #[derive(Clone, Debug)]
 pub struct Opening {
+    /// The model's text.
     pub source: Arc<Source>,
     /// None for a text that has no file.
     pub path: Option<PathBuf>,
+    /// The text's language.
     pub language: Language,
+    /// How it is loaded.
     pub loading: LoadOptions,
+    /// How it is checked.
     pub options: Options,
 }
 
@@ -64,17 +67,16 @@ impl Opening {
         let system = spec.only_system().map_err(SessionError::one)?.clone();
         Ok(Draft { text: text.to_owned(), entries: draft::entries(&spec, &system, self.source.name()), spec, system })
     }
+    /// Starts the session.
+    pub fn open(mut self) -> Outcome<Session> {
+        self.options.cache.get_or_insert_with(|| Arc::new(Cache::in_memory()));
+        let draft = self.read(self.source.text())?;
+        let (record, declared) = (Record::new(&draft.text, Vec::new()), draft.entries.clone());
+        Ok(Session { opening: self, record, store: None, declared, draft, findings: None, depth: DEFAULT_DEPTH })
+    }
 }
 
 impl Session {
-    #[doc(hidden)]
-    pub fn open(mut opening: Opening) -> Outcome<Self> {
-        opening.options.cache.get_or_insert_with(|| Arc::new(Cache::in_memory()));
-        let draft = opening.read(opening.source.text())?;
-        let (record, declared) = (Record::new(&draft.text, Vec::new()), draft.entries.clone());
-        Ok(Self { opening, record, store: None, declared, draft, findings: None, depth: DEFAULT_DEPTH })
-    }
-
     /// From now on keeps the session in the file `store`, after every change. If one is kept there already, resumes it.
     ///
     /// Returns the names of the conjectures that had to be dropped because the model has changed since.

@@ -1,7 +1,7 @@
 //! Checking a session's conjectures, and what is then known of each.
 
 use indexmap::IndexMap;
-use induct_core::{Answer, Counterexample, Kind, obligations, solve};
+use induct_core::{Answer, Counterexample, Kind, Map, obligations, solve};
 use induct_logic::Fact;
 use itertools::Itertools;
 use serde::Serialize;
@@ -10,7 +10,7 @@ use crate::draft::{Entry, declared_at};
 use crate::{Candidate, Outcome, Session, SessionError};
 
 /// What is known of a conjecture, or of a whole proof.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Status {
@@ -26,6 +26,13 @@ pub enum Status {
     Dropped,
 }
 
+impl Status {
+    /// Of the answers to two obligations, the one that counts.
+    fn worse(self, other: Self) -> Self {
+        if self == Status::Proved || other == Status::Refuted { other } else { self }
+    }
+}
+
 /// One conjecture of a session.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
@@ -37,7 +44,7 @@ pub struct Conjecture {
     /// The worst of its obligations.
     pub status: Status,
     /// How it fares under `init` and under each action.
-    pub actions: IndexMap<String, Status>,
+    pub actions: Map<Status>,
 }
 
 /// A counterexample to induction.
@@ -112,7 +119,7 @@ impl Session {
                     Status::Refuted
                 }
             };
-            findings.status = findings.status.max(status);
+            findings.status = findings.status.worse(status);
             findings.cells.push((property, obligation.action.unwrap_or_else(|| "init".to_owned()), status));
         }
         // The smallest is the easiest to understand.
@@ -136,15 +143,20 @@ impl Session {
             {
                 actions
                     .entry(action.clone())
-                    .and_modify(|worst: &mut Status| *worst = (*worst).max(*status))
+                    .and_modify(|worst: &mut Status| *worst = worst.worse(*status))
                     .or_insert(*status);
             }
             let status = if entry.dropped {
                 Status::Dropped
             } else {
-                actions.values().copied().max().unwrap_or(Status::Unchecked)
+                actions.values().copied().reduce(Status::worse).unwrap_or(Status::Unchecked)
             };
-            Conjecture { name: entry.name.clone(), text: entry.declaration.clone(), status, actions }
+            Conjecture {
+                name: entry.name.clone(),
+                text: entry.declaration.clone(),
+                status,
+                actions: actions.into_iter().collect(),
+            }
         };
         self.draft.entries.iter().map(conjecture).collect()
     }

@@ -128,7 +128,7 @@ impl Problem {
                 }
                 Answer::Invalid(found) => {
                     let read = |structure| self.vocabulary.read(structure, &self.system.definitions, 0);
-                    let states: Option<Vec<State>> = found.structures.iter().map(read).collect();
+                    let states: Option<Vec<State>> = induct_core::structures(&found).iter().map(read).collect();
                     let Some(mut states) = states.map(Vec::into_iter) else { return Judgement::Unknown };
                     let before = if found.initial { None } else { states.next() };
                     return Judgement::Refuted(Cti { before, after: states.next() });

@@ -79,7 +79,7 @@ impl Spec {
             system.invariants.iter().any(|invariant| !invariant.property.goals().is_empty())
                 || system.actions.iter().any(|action| !action.assertions.is_empty())
         };
-        let is_own = |system: &&Arc<System>| !ivy::is_built_in(system.init.span.file()) || self.systems.len() == 1;
+        let is_own = |system: &&Arc<System>| !system.init.span.is_built_in() || self.systems.len() == 1;
         match self.systems.iter().filter(is_own).filter(has_claims).collect::<Vec<_>>()[..] {
             [only] => Ok(only),
             [] => self.systems.last().ok_or_else(|| Diagnostic::unplaced("there is no transition system here")),

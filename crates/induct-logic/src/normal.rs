@@ -1,47 +1,56 @@
 //! Negation normal form and Skolemisation.
 
+use std::cell::Cell;
+
 use itertools::Itertools;
 
 use crate::{Op, Symbol, SymbolKind, Term, Var};
+
+const MAX_GROWTH: usize = 200_000;
 
 impl Term {
     /// An equivalent formula in which no quantifier is under a negation, implication or equivalence, and each has
     /// its least scope. Parts without quantifiers stay as they are.
     pub fn quantifier_normal_form(&self) -> Term {
-        self.normal_form(true)
+        // Each equivalence doubles what is under it.
+        self.normal_form(true, &Cell::new(MAX_GROWTH + 2 * self.size()))
     }
 
-    fn normal_form(&self, sign: bool) -> Term {
+    fn normal_form(&self, sign: bool, budget: &Cell<usize>) -> Term {
         if !self.has_binder() {
             return self.signed(sign);
         }
+        if budget.replace(budget.get().saturating_sub(self.args().len())) == 0 {
+            return Term::invalid("the formula's quantifiers are under too many equivalences or conditions");
+        }
         let cases = |condition: &Term, then: Term, otherwise: Term| {
             Term::and([
-                Term::or([condition.normal_form(false), then]),
-                Term::or([condition.normal_form(true), otherwise]),
+                Term::or([condition.normal_form(false, budget), then]),
+                Term::or([condition.normal_form(true, budget), otherwise]),
             ])
         };
         match (self.op(), self.args()) {
-            (Op::Not, [body]) => body.normal_form(!sign),
+            (Op::Not, [body]) => body.normal_form(!sign, budget),
             (Op::And | Op::Or, parts) => {
-                Term::junction((*self.op() == Op::And) == sign, parts.iter().map(|part| part.normal_form(sign)))
+                Term::junction((*self.op() == Op::And) == sign, parts.iter().map(|part| part.normal_form(sign, budget)))
             }
             (Op::Implies, [premise, conclusion]) => {
-                Term::junction(!sign, [premise.normal_form(!sign), conclusion.normal_form(sign)])
+                Term::junction(!sign, [premise.normal_form(!sign, budget), conclusion.normal_form(sign, budget)])
             }
             (Op::Eq, [left, right]) if left.sort().is_bool() => {
-                cases(left, right.normal_form(sign), right.normal_form(!sign))
+                cases(left, right.normal_form(sign, budget), right.normal_form(!sign, budget))
             }
             (Op::Ite, [condition, then, otherwise]) => {
-                cases(condition, then.normal_form(sign), otherwise.normal_form(sign))
+                cases(condition, then.normal_form(sign, budget), otherwise.normal_form(sign, budget))
             }
-            (Op::Forall(vars), [body]) => miniscope(sign, vars, body.normal_form(sign)),
-            (Op::Exists(vars), [body]) => miniscope(!sign, vars, body.normal_form(sign)),
-            (Op::AtLeast(count, var), [body]) => counted(*count, var, body, sign).normal_form(true),
+            (Op::Forall(vars), [body]) => miniscope(sign, vars, body.normal_form(sign, budget)),
+            (Op::Exists(vars), [body]) => miniscope(!sign, vars, body.normal_form(sign, budget)),
+            (Op::AtLeast(count, var), [body]) => counted(*count, var, body, sign).normal_form(true, budget),
             (Op::Closure(_) | Op::Fewer(_), _) => self.signed(sign),
             _ => match self.args().iter().find_map(Term::quantified_formula) {
                 Some(inner) => {
-                    let given = |truth| self.replace_outside_binders(inner, &Term::bool(truth)).normal_form(sign);
+                    let given =
+                        |truth| self.replace_outside_binders(inner, &Term::bool(truth)).normal_form(sign, budget);
                     cases(inner, given(true), given(false))
                 }
                 None => self.signed(sign),

@@ -28,11 +28,6 @@ impl Source {
         &self.name
     }
 
-    /// Whether it is a library that is built in. Those are named as in `<order.ivy>`.
-    pub fn is_built_in(&self) -> bool {
-        self.name().starts_with('<') && self.name().ends_with(".ivy>")
-    }
-
     /// The whole text.
     pub fn text(&self) -> &str {
         &self.text
@@ -60,6 +55,11 @@ enum Origin {
 }
 
 impl Span {
+    /// Whether it is in a library that is built in. Those are named as in `<order.ivy>`.
+    pub fn is_built_in(&self) -> bool {
+        self.file().starts_with('<') && self.file().ends_with(".ivy>")
+    }
+
     /// The given bytes of `source`.
     pub fn new(source: &Arc<Source>, bytes: Range<usize>) -> Self {
         Self(Origin::Text(source.clone(), bytes))

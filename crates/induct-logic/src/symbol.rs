@@ -32,6 +32,10 @@ impl Declaration {
     fn new(name: String, kind: SymbolKind, domain: Vec<Sort>, sort: Sort) -> Arc<Self> {
         Arc::new(Self { hash: FxBuildHasher.hash_one((&name, kind, &domain, &sort)), name, kind, domain, sort })
     }
+
+    fn user_name(&self) -> &str {
+        self.name.split('#').next().unwrap_or_default()
+    }
 }
 
 /// A relation, function or constant in one state. Time 0 is the current state and time 1 the next.
@@ -54,7 +58,12 @@ impl Symbol {
 
     /// The name as the user wrote it.
     pub fn user_name(&self) -> &str {
-        self.name().split('#').next().unwrap_or_default()
+        self.declaration.user_name()
+    }
+
+    /// The name in a report, where `:` stands for `#`.
+    pub fn shown_name(&self) -> String {
+        self.name().replace('#', ":")
     }
 
     /// Rigid, mutable or local.
@@ -143,6 +152,11 @@ impl Var {
     /// The name.
     pub fn name(&self) -> &str {
         &self.0.name
+    }
+
+    /// The name as the user wrote it.
+    pub fn user_name(&self) -> &str {
+        self.0.user_name()
     }
 
     /// The sort.

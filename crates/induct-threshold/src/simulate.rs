@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use induct_core::{Counterexample, State, Step};
+use induct_core::{Counterexample, run_of, state_of_numbers};
 use induct_logic::{Value, tuples};
 use itertools::Itertools;
 
@@ -177,11 +177,11 @@ impl Simulator<'_> {
         }
         let shown = |state: &Configuration| {
             let counts = kinds.iter().map(|kind| (name(kind), state.processes.get(kind).copied().unwrap_or(0)));
-            State::of_numbers(counts.chain(automaton.shared.iter().cloned().zip(state.shared.iter().copied())))
+            state_of_numbers(counts.chain(automaton.shared.iter().cloned().zip(state.shared.iter().copied())))
         };
-        let step = |taken: &Move| Step::new(automaton.describe(&automaton.rules[taken.rule]), Default::default());
-        let fixed = State::of_numbers(automaton.parameters.iter().cloned().zip(self.parameters.iter().copied()));
+        let step = |taken: &Move| automaton.describe(&automaton.rules[taken.rule]);
+        let fixed = state_of_numbers(automaton.parameters.iter().cloned().zip(self.parameters.iter().copied()));
         let (states, steps) = (states.iter().map(shown).collect(), run.moves.iter().map(step).collect());
-        Some(Counterexample::of_run(fixed, states, steps, run.loop_start, is_least))
+        Some(run_of(fixed, states, steps, run.loop_start, is_least))
     }
 }

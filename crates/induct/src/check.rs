@@ -1,52 +1,12 @@
 //! Running a model's obligations, and gathering the answers into a report.
 
-use induct_core::{Answer, Bounded, Obligation, Stop};
+use induct_core::{Answer, Obligation, Stop};
 use induct_logic::Diagnostic;
 use itertools::Itertools;
-use sha2::{Digest, Sha256};
 
-use crate::{Error, Kind, Message, Model, Note, Options, Outcome, Part, Report, Verdict};
+use crate::{Error, Message, Model, Note, Options, Outcome, Report, Verdict};
 
 const MAX_SCOPE: usize = 63;
-
-/// Whether `name` contains `pattern`, in which `*` stands for any text.
-pub(crate) fn matches(pattern: &str, name: &str) -> bool {
-    pattern.split('*').try_fold(name, |rest, piece| Some(rest.split_once(piece)?.1)).is_some()
-}
-
-impl Options {
-    pub(crate) fn selects(&self, name: &str) -> bool {
-        self.only.is_empty() || self.only.iter().any(|pattern| matches(pattern, name))
-    }
-
-    /// The items that `only` and `shard` pick, and a record of that if they are not all.
-    pub(crate) fn select<T>(
-        &self,
-        all: Vec<T>,
-        name: impl Fn(&T) -> &str,
-        content: impl Fn(&T) -> String,
-    ) -> Result<(Vec<T>, Option<Part>), Error> {
-        let total = all.len();
-        let chosen = all.into_iter().filter(|item| self.selects(name(item))).collect_vec();
-        if chosen.is_empty() && !self.only.is_empty() {
-            return Err(Error::plain(format!(
-                "no obligation matches `{}`; names look like `consecution/mutex/grant`",
-                self.only.join("` or `")
-            )));
-        }
-        let mut part = Part { selected: chosen.len(), total, shard: None, shards: None, fingerprint: None };
-        let Some((index, count)) = self.shard else { return Ok((chosen, (part.selected < total).then_some(part))) };
-        if !(1..=count).contains(&index) {
-            return Err(Error::plain(format!("there is no shard {index} of {count}; they are numbered from 1")));
-        }
-        let digest = chosen.iter().fold(Sha256::new_with_prefix(env!("CARGO_PKG_VERSION")), |digest, item| {
-            digest.chain_update(content(item))
-        });
-        (part.shard, part.shards, part.fingerprint) =
-            (Some(index), Some(count), Some(format!("{:x}", digest.finalize())));
-        Ok((chosen.into_iter().skip(index - 1).step_by(count).collect(), Some(part)))
-    }
-}
 
 impl Model {
     /// Proves every obligation, with the default options.
@@ -57,6 +17,9 @@ impl Model {
     /// Proves every obligation, or shows why not.
     pub fn check_with(&self, options: &Options) -> Report {
         self.reporting(options, |report, stop| {
+            if options.finds_unneeded && (options.is_partial() || self.automaton.is_some()) {
+                return Err(Error::plain("only a whole proof by invariants can show which conjectures are unneeded"));
+            }
             if let Some(automaton) = &self.automaton {
                 return crate::threshold::check(automaton, options, report, stop);
             }
@@ -78,7 +41,7 @@ impl Model {
             report.obligations = answer(&chosen, options, stop);
             report.diagnostics.extend(audit.and_then(|finish| finish()).into_iter().flatten().map(Message::of));
             let is_proved = report.obligations.iter().all(|outcome| outcome.verdict == Verdict::Proved);
-            if options.finds_unneeded && is_proved && report.part.is_none() {
+            if options.finds_unneeded && is_proved {
                 report.unneeded = Some(self.unneeded(options, stop)?);
             }
             Ok(())
@@ -129,64 +92,6 @@ impl Model {
         })
     }
 
-    /// Looks for the shortest execution of at most `depth` steps that breaks an invariant or an assertion.
-    ///
-    /// Where some invariants are marked as safety, only those count, unless [`Options::only`] picks others. A proof
-    /// holds for every size but only up to this depth.
-    pub fn bmc(&self, depth: usize, options: &Options) -> Report {
-        self.reporting(options, |report, stop| {
-            report.depth = Some(depth);
-            let system = self.only_system()?;
-            let has_safety = options.only.is_empty() && system.invariants.iter().any(|invariant| invariant.safety);
-            let invariants = system
-                .invariants
-                .iter()
-                .filter(|invariant| invariant.safety || !has_safety)
-                .map(|invariant| &invariant.property);
-            // A theorem that rests on invariants is a claim about every reachable state too.
-            let consequences = system
-                .theorems
-                .iter()
-                .filter(|theorem| theorem.states == 1 && !has_safety && !theorem.property.uses.is_empty());
-            let claims = invariants
-                .chain(consequences.map(|theorem| &theorem.property))
-                .filter(|property| !property.goals().is_empty());
-            let facts =
-                claims.map(|property| property.fact.clone()).filter(|fact| options.selects(&fact.name)).collect_vec();
-            let assertions = system
-                .actions
-                .iter()
-                .chain([&system.init])
-                .flat_map(|action| &action.assertions)
-                .filter(|_| options.only.is_empty());
-            let outcome = |kind: Kind, name: &str, span| Outcome::new(format!("bounded/{name}"), kind, name, span);
-            let all = facts.iter().map(|fact| outcome(Kind::Trace, &fact.name, &fact.span));
-            let all = all.chain(assertions.map(|assertion| outcome(Kind::Assertion, &assertion.name, &assertion.span)));
-            let all = all.unique_by(|outcome| (outcome.name.clone(), outcome.file.clone())).collect_vec();
-            match (all.is_empty(), options.only.is_empty()) {
-                (true, true) => report.warn("there is nothing to prove: the file has no invariant or assertion"),
-                (true, false) => {
-                    return Err(Error::plain(format!("no invariant matches `{}`", options.only.join("` or `"))));
-                }
-                _ => {}
-            }
-            report.obligations =
-                match induct_core::bounded_check(system, &facts, options.only.is_empty(), depth, &options.core, stop) {
-                    Bounded::Safe => {
-                        all.into_iter().map(|outcome| Outcome { verdict: Verdict::Proved, ..outcome }).collect()
-                    }
-                    Bounded::Unknown { safe_below, reason } => {
-                        let reason = Some(format!("no execution of fewer than {safe_below} steps breaks it; {reason}"));
-                        all.into_iter().map(|outcome| Outcome { reason: reason.clone(), ..outcome }).collect()
-                    }
-                    Bounded::Broken { kind, fact, execution, shortest } => {
-                        vec![Outcome::broken(kind, &fact, *execution, shortest)]
-                    }
-                };
-            Ok(())
-        })
-    }
-
     /// Fills in what all reports on this model share around `work`, whose error becomes the verdict.
     pub(crate) fn reporting(
         &self,
@@ -194,7 +99,7 @@ impl Model {
         work: impl FnOnce(&mut Report, &Stop) -> Result<(), Error>,
     ) -> Report {
         let mut report = Report::new(&self.name);
-        report.scope = Some(options.core.scope.clone()).filter(|scope| !scope.is_empty());
+        report.scope = (!options.core.scope.is_empty()).then(|| options.core.scope.clone().into_iter().collect());
         report.diagnostics = self.spec.warnings.iter().cloned().map(Message::of).collect();
         let notes = |remarks: &[induct_lang::Remark]| {
             remarks.iter().map(|remark| Note::at(&remark.span, &remark.what)).collect()

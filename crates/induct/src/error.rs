@@ -6,6 +6,7 @@ use induct_logic::Diagnostic;
 use itertools::Itertools;
 
 use crate::Message;
+use crate::session::SessionError;
 
 /// Bad input. It displays as the command prints it, and each message points at a line of a file or of the caller.
 #[derive(Clone, thiserror::Error)]
@@ -20,6 +21,12 @@ pub struct Error {
 impl fmt::Debug for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "\n{self}")
+    }
+}
+
+impl From<SessionError> for Error {
+    fn from(error: SessionError) -> Self {
+        Self::of(induct_driver::diagnostics(error))
     }
 }
 

@@ -18,7 +18,7 @@ impl Model {
     /// verdict is unknown, and the list has the lemmas that are proved.
     pub fn infer(&self, options: &Options) -> Report {
         self.reporting(options, |report, stop| {
-            if !options.core.scope.is_empty() || !options.only.is_empty() || options.shard.is_some() {
+            if !options.core.scope.is_empty() || options.is_partial() {
                 return Err(Error::plain("inference is for the whole model at every size"));
             }
             let (system, mut options) = (self.only_system()?, options.clone());

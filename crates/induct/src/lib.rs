@@ -28,27 +28,26 @@
 //!
 //! Nothing here is global: [`Options`], progress and cancellation are values, and any number of checks may run at once.
 
+mod bmc;
 pub mod build;
 mod check;
 mod error;
 mod infer;
+mod load;
 mod merge;
 mod model;
 mod observed;
 mod options;
 mod report;
+mod select;
 pub mod session;
 mod text;
 mod threshold;
 
 pub use error::Error;
-pub use induct_core::{Cancel, Counterexample, Interpretation, Kind, PathEntry, Progress, Sequence, State, Step};
-pub use model::{Language, Loader, Model, Obligation, load, parse};
+pub use induct_core::{Cancel, Counterexample, Interpretation, Kind, Map, PathEntry, Progress, Sequence, State, Step};
+pub use load::{Language, Loader, load, parse};
+pub use model::{Model, Obligation};
 pub use observed::Observed;
 pub use options::Options;
-pub use report::{Diagram, Message, Note, Outcome, Part, Report, Severity, Transition, Verdict};
-
-/// The version of the Z3 library in use.
-pub fn z3_version() -> String {
-    induct_core::smt::version()
-}
+pub use report::{Diagram, Message, Note, Outcome, Part, Report, Severity, Shard, Transition, Verdict};

@@ -35,7 +35,7 @@ impl Model {
 
     /// The state at `position` in a counterexample to this model, even one that has been through JSON.
     pub fn observe_in(&self, counterexample: &Counterexample, position: usize) -> Result<Observed, Error> {
-        let sizes = counterexample.sizes.iter().map(|(sort, size)| (sort.as_str(), *size));
+        let sizes = counterexample.sizes.iter().map(|(sort, size)| (sort, *size));
         let mut observed = self.observe(
             &sizes
                 .filter(|(name, _)| {
@@ -46,9 +46,8 @@ impl Model {
         let state =
             counterexample.states.get(position).ok_or_else(|| Error::plain(format!("there is no state {position}")))?;
         for symbol in observed.system.clone().symbols.iter() {
-            let meaning = [state, &counterexample.fixed]
-                .into_iter()
-                .find_map(|state| state.symbols.get(&symbol.name().replace('#', ":")));
+            let meaning =
+                [state, &counterexample.fixed].into_iter().find_map(|state| state.symbols.get(&symbol.shown_name()));
             for row in meaning.into_iter().flat_map(|meaning| &meaning.rows) {
                 let values = symbol
                     .domain()

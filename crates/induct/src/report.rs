@@ -1,10 +1,9 @@
 //! Reports as data. They serialise to the command's JSON.
 
-use indexmap::IndexMap;
 use induct_logic::{Diagnostic, Fact, Span};
 use serde::{Deserialize, Serialize};
 
-use crate::{Counterexample, Error, Kind};
+use crate::{Counterexample, Error, Kind, Map};
 
 /// The answer for one obligation or a whole file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -22,11 +21,6 @@ pub enum Verdict {
 }
 
 impl Verdict {
-    /// The command's exit status: 0, 1, 2 and 3 in the order above.
-    pub fn exit_code(self) -> u8 {
-        self as u8
-    }
-
     /// The verdict on several things together. An error outweighs a refutation, and that outweighs an unknown.
     pub fn of_all(verdicts: impl IntoIterator<Item = Verdict>) -> Verdict {
         let weight = |verdict: &Verdict| {
@@ -48,7 +42,7 @@ pub struct Report {
     /// The answer.
     pub verdict: Verdict,
     /// The bounds on sorts, if there were any.
-    pub scope: Option<IndexMap<String, usize>>,
+    pub scope: Option<Map<usize>>,
     /// The bound on steps, for bounded checking.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub depth: Option<usize>,
@@ -108,12 +102,20 @@ pub struct Part {
     pub selected: usize,
     /// How many the model has.
     pub total: usize,
-    /// Which shard this is, from 1.
-    pub shard: Option<usize>,
-    /// How many shards there are.
-    pub shards: Option<usize>,
+    /// Set if this is one share of them.
+    pub shard: Option<Shard>,
+}
+
+/// One share of the obligations.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Shard {
+    /// Which one, from 1.
+    pub index: usize,
+    /// How many there are.
+    pub count: usize,
     /// The same in shards of the same obligations.
-    pub fingerprint: Option<String>,
+    pub fingerprint: String,
 }
 
 /// The answer for one obligation.

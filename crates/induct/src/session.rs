@@ -16,7 +16,7 @@
 //! let candidates = session.generalise(&[])?;
 //! session.add(&candidates[0].text)?;
 //! assert_eq!(session.check(), Status::Proved);
-//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! # Ok::<(), induct::Error>(())
 //! ```
 
 use induct_driver::Opening;
@@ -30,6 +30,9 @@ impl Model {
     pub fn session(&self, options: &Options) -> Result<Session, Error> {
         self.is_relational()?;
         self.check_scope(options)?;
+        if options.is_partial() {
+            return Err(Error::plain("a session is for the whole model"));
+        }
         let source = match &self.origin {
             Some(origin) => origin.source.clone(),
             None => Source::new(&self.name, self.to_text(Language::Mypyvy)?),
@@ -37,6 +40,6 @@ impl Model {
         let (path, loading) = self.origin.as_ref().map(|it| (it.path.clone(), it.loader.0.clone())).unwrap_or_default();
         let opening =
             Opening { source, path, language: self.spec.dialect.language(), loading, options: options.core.clone() };
-        Session::open(opening).map_err(|error| Error::plain(error.to_string().trim_start_matches("error: ")))
+        Ok(opening.open()?)
     }
 }

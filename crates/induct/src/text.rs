@@ -148,8 +148,8 @@ impl Report {
         let depth =
             self.depth.map(|depth| format!(" for executions of up to {}", count(depth, "step"))).unwrap_or_default();
         let part = match &self.part {
-            Some(crate::Part { shard: Some(index), shards: Some(shards), .. }) => {
-                format!("; this is only shard {index} of {shards}")
+            Some(crate::Part { shard: Some(crate::Shard { index, count, .. }), .. }) => {
+                format!("; this is only shard {index} of {count}")
             }
             Some(part) => format!("; the other {} were assumed, not checked", part.total - part.selected),
             None => String::new(),

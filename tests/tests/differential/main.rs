@@ -126,6 +126,7 @@ impl Trial {
         let strategy = Some(seed as usize);
         let ways = [
             ("plain encoding", induct_core::Options { plain: true, ..core.clone() }),
+            ("first strategy", induct_core::Options { strategy: Some(0), timeout: PATIENCE / 4, ..core.clone() }),
             ("one strategy", induct_core::Options { strategy, timeout: PATIENCE / 8, ..core }),
             ("cache", cached.clone()),
             ("cache", cached),

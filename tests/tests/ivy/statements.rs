@@ -161,7 +161,7 @@ fn a_counterexample_shows_its_path_through_nested_calls() {
     let step = &report.assert_refuted("line 6").steps[0];
     let path: Vec<_> = step.path.iter().map(|entry| (entry.line, entry.depth)).collect();
     assert_eq!(path, [(14, 0), (10, 1), (5, 2)]);
-    assert!(step.arguments.contains_key("start"));
+    assert!(step.arguments.get("start").is_some());
     assert!(step.path[0].text.contains("visit") && step.path[0].text.contains("room"), "{report}");
     assert!(step.path[1].text.contains("unlock") && step.path[1].text.contains("door"), "{report}");
 }

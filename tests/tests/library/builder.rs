@@ -46,6 +46,21 @@ fn needs_its_guard(make: impl Fn(bool) -> Builder) {
 }
 
 #[test]
+fn an_axiom_is_assumed() {
+    needs_its_guard(|is_assumed| {
+        let mut model = Builder::new("fixed");
+        let node = model.sort("node");
+        let good = model.rigid("good", [&node], &Sort::bool());
+        model.axiom(
+            "given",
+            if is_assumed { forall([&node], |[n]| good.of([n])) } else { exists([&node], |[n]| good.of([n])) },
+        );
+        model.safety("all_good", model.parse("good(N)"));
+        model
+    });
+}
+
+#[test]
 fn quorums_agree() {
     needs_its_guard(|votes_once| {
         let mut model = Builder::new("vote");

@@ -13,7 +13,7 @@ fn verdict(text: &str, directory: &Path) -> Verdict {
 }
 
 /// Each entry, with the inode that a rewrite would change.
-fn entries(directory: &Path) -> Vec<(std::path::PathBuf, u64)> {
+pub fn entries(directory: &Path) -> Vec<(std::path::PathBuf, u64)> {
     let files = directory.read_dir().unwrap().map(Result::unwrap);
     files.map(|file| (file.path(), std::os::unix::fs::DirEntryExt::ino(&file))).sorted().collect()
 }

@@ -53,6 +53,20 @@ fn an_invariant_may_need_an_existential() {
 }
 
 #[test]
+fn an_invariant_may_leave_the_decidable_fragment() {
+    // Every leader has a quorum, and every two quorums have a node.
+    let text = "sort node\nsort quorum\ninclude quorums(member, node, quorum)
+        mutable relation vote(node, node)\nmutable relation leader(node)\ninit !vote(N, M) & !leader(N)
+        transition cast(n: node, m: node) modifies vote (forall W. !vote(n, W)) & (new(vote(N, M)) <-> vote(N, M) | N = n & M = m)
+        transition lead(q: quorum, m: node) modifies leader (forall N. member(N, q) -> vote(N, m)) & (new(leader(N)) <-> leader(N) | N = m)
+        safety [one] leader(N) & leader(M) -> N = M\n";
+    assert!(inferred(Language::Mypyvy, text).iter().any(|lemma| lemma.contains("exists")));
+    assert!(
+        crate::pyv(&text.replace("(forall W. !vote(n, W)) & ", "")).infer(&patient()).assert_refuted("one").initial
+    );
+}
+
+#[test]
 fn no_broken_protocol_is_solved() {
     for (name, _) in BROKEN {
         let report = spec(&format!("broken/{name}")).infer(&patient());

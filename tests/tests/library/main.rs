@@ -9,17 +9,10 @@ mod obligations;
 mod running;
 mod session;
 mod specs;
+mod strategies;
 
 /// Safe, but not inductive without [`LEMMA`].
-const LOCK: &str = "sort node
-mutable relation free
-mutable relation holds(node)
-init free & !holds(N)
-transition take(n: node)
-  modifies free, holds
-  free & !new(free) & (new(holds(N)) <-> holds(N) | N = n)
-safety [mutex] holds(A) & holds(B) -> A = B
-";
+const LOCK: &str = include_str!("../../fixtures/lock.pyv");
 const LEMMA: &str = "invariant [taken] holds(N) -> !free\n";
 
 #[track_caller]

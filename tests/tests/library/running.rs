@@ -44,5 +44,27 @@ fn a_cancelled_run_is_unknown() {
 #[test]
 fn the_z3_in_use_is_the_one_that_was_asked_for() {
     let expected = std::env::var("INDUCT_EXPECTED_Z3").unwrap_or_else(|_| ".".to_owned());
-    assert!(induct::z3_version().contains(&expected), "{}", induct::z3_version());
+    assert!(induct_core::smt::version().contains(&expected), "{}", induct_core::smt::version());
+}
+
+#[test]
+fn an_option_that_would_be_ignored_is_refused() {
+    let (model, shard) = (pyv(&[LOCK, LEMMA].concat()), Options::new().shard(1, 2));
+    model.check_with(&Options::new().find_unneeded(true)).assert_proved();
+    for report in
+        [model.bmc(2, &shard), model.infer(&shard), model.check_with(&Options::new().only("mutex").find_unneeded(true))]
+    {
+        assert_eq!(report.verdict, Verdict::Error, "{report}");
+    }
+    assert!(model.session(&shard).is_err());
+}
+
+#[test]
+fn a_merge_keeps_the_warnings_of_every_shard() {
+    let text = "skel a { parameters N; assumptions (1) { N > 0; } locations (2) { a: [0]; b: [1]; }
+        inits (2) { a == N; b == 0; } rules (1) { 0: a -> b when (true) do { }; }
+        specifications (2) { safe: [] (b <= N); live: <> (b > 0); } }";
+    let model = induct::parse(induct::Language::Threshold, text).unwrap();
+    let merged = induct::Report::merge([1, 2].map(|index| model.check_with(&Options::new().shard(index, 2)))).unwrap();
+    assert_eq!(merged.to_string().matches("vacuous").count(), 1, "{merged}");
 }

@@ -34,7 +34,7 @@ fn answers(text: &str, options: &Options) -> Vec<Answer> {
 
 /// The values of the parameters, in the order of their declaration.
 fn parameters(run: &Counterexample) -> Vec<i64> {
-    run.fixed.symbols.keys().map(|name| run.fixed.value(name, &[]).unwrap().parse().unwrap()).collect()
+    run.fixed.symbols.iter().map(|(name, _)| run.fixed.value(name, &[]).unwrap().parse().unwrap()).collect()
 }
 
 /// The least parameters that break a specification, or none if it is proved.

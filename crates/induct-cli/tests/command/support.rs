@@ -3,15 +3,7 @@ use std::process::{Command, Output};
 
 pub const INDUCT: &str = env!("CARGO_BIN_EXE_induct");
 
-pub const LOCK: &str = "sort node
-mutable relation free
-mutable relation holds(node)
-init free & !holds(N)
-transition take(n: node)
-  modifies free, holds
-  free & !new(free) & (new(holds(N)) <-> holds(N) | N = n)
-safety [mutex] holds(A) & holds(B) -> A = B
-";
+pub const LOCK: &str = include_str!("../../../../tests/fixtures/lock.pyv");
 pub const LEMMA: &str = "invariant [taken] holds(N) -> !free\n";
 
 /// One true theorem, and a false one whose only counterexamples are infinite.

@@ -25,7 +25,7 @@ pub(super) struct Formulas {
 }
 
 impl Quantifier {
-    fn key(&self, bindings: &[Id]) -> (usize, Ids) {
+    pub fn key(&self, bindings: &[Id]) -> (usize, Ids) {
         (self.number, self.free.iter().map(|position| bindings[*position]).collect())
     }
 

@@ -11,11 +11,12 @@ mod terms;
 
 use induct_logic::{Structure, Term};
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 use self::candidate::Candidate;
 use self::compile::{Kind, Node, Quantifier};
 use self::formulas::Formulas;
-use self::terms::Id;
+use self::terms::{Id, Ids};
 use crate::Stop;
 use crate::finite::{Halt, Lit};
 use crate::instances::Instances;
@@ -68,23 +69,12 @@ impl Herbrand {
         let mut growth = 4;
         while self.formulas.terms.circuit.solve(&switches, stop).ok_or(Halt::Stopped)? {
             let Some(candidate) = Candidate::read(&mut self.formulas.terms, stop)? else { continue };
-            let mut blame = Blame {
-                formulas: &mut self.formulas,
-                candidate: &candidate,
-                makes_terms: false,
-                batch: self.batch,
-                found: Vec::new(),
-            };
             // Instances that make new terms wait until nothing else is left, and the shallowest go first.
-            for makes_terms in [false, true] {
-                if blame.found.is_empty() {
-                    (blame.makes_terms, blame.batch) =
-                        (makes_terms, if makes_terms { growth.min(self.batch) } else { self.batch });
-                    growth += usize::from(makes_terms);
-                    self.roots.iter().try_for_each(|(root, _)| blame.within(root, &[]))?;
-                }
+            let mut violations = Blame::all(&self.roots, &mut self.formulas, &candidate, false, self.batch)?;
+            if violations.is_empty() {
+                violations = Blame::all(&self.roots, &mut self.formulas, &candidate, true, growth.min(self.batch))?;
+                growth += 1;
             }
-            let violations = blame.found;
             if stop.is_due() {
                 return Err(Halt::Stopped);
             } else if violations.is_empty() {
@@ -113,10 +103,25 @@ struct Blame<'a, 'n> {
     candidate: &'a Candidate<'a>,
     makes_terms: bool,
     batch: usize,
+    visited: FxHashSet<(usize, Ids)>,
     found: Vec<Violation<'n>>,
 }
 
-impl<'n> Blame<'_, 'n> {
+impl<'a, 'n> Blame<'a, 'n> {
+    /// Up to a `batch` for each quantifier, leaving out those that make terms unless `makes_terms`.
+    fn all(
+        roots: &'n [(Node, Lit)],
+        formulas: &'a mut Formulas,
+        candidate: &'a Candidate,
+        makes_terms: bool,
+        batch: usize,
+    ) -> Result<Vec<Violation<'n>>, Halt> {
+        let mut blame =
+            Self { formulas, candidate, makes_terms, batch, visited: FxHashSet::default(), found: Vec::new() };
+        roots.iter().try_for_each(|(root, _)| blame.within(root, &[]))?;
+        Ok(blame.found)
+    }
+
     fn within(&mut self, node: &'n Node, bindings: &[Id]) -> Result<(), Halt> {
         if !node.has_quantifier {
             return Ok(());
@@ -132,7 +137,9 @@ impl<'n> Blame<'_, 'n> {
                     }
                 }
             }
-            Kind::Forall(quantifier) if self.makes_terms || !quantifier.makes_terms => {
+            Kind::Forall(quantifier)
+                if (self.makes_terms || !quantifier.makes_terms) && self.visited.insert(quantifier.key(bindings)) =>
+            {
                 let body = &node.args[0];
                 for tuple in self.candidate.deciding(quantifier, body, &mut elements, self.batch) {
                     let bindings = [bindings, &tuple].concat();

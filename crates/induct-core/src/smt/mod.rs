@@ -171,7 +171,7 @@ impl Solver {
             return Outcome::GaveUp("Z3 made no solver".into());
         };
         let result = if self.failure.is_none() {
-            watchdog::guarded(stop, || inner.check_assumptions(&self.assumed))
+            watchdog::guarded(stop, watchdog::MAX_BYTES, || inner.check_assumptions(&self.assumed))
         } else {
             Some(SatResult::Unknown)
         };

@@ -11,7 +11,7 @@ use crate::Stop;
 
 const TICK: Duration = Duration::from_millis(4);
 /// For all of Z3's contexts together. Its own `max_memory` does not bind the SMT core, and `memory_max_size` can abort.
-const MAX_BYTES: u64 = 3 << 30;
+pub(super) const MAX_BYTES: u64 = 3 << 30;
 /// A check that is younger than this is not to blame for the memory.
 const INNOCENT: Duration = Duration::from_millis(300);
 
@@ -20,13 +20,15 @@ struct Watched {
     context: Z3_context,
     stop: Stop,
     start: Instant,
+    max_bytes: u64,
     was_interrupted: bool,
 }
 
 impl Watched {
     fn must_end(&self) -> bool {
         // SAFETY: it takes no argument, and reads a counter that all threads share.
-        self.stop.is_due() || (self.start.elapsed() > INNOCENT && unsafe { Z3_get_estimated_alloc_size() } > MAX_BYTES)
+        self.stop.is_due()
+            || (self.start.elapsed() > INNOCENT && unsafe { Z3_get_estimated_alloc_size() } > self.max_bytes)
     }
 }
 
@@ -74,13 +76,14 @@ impl Drop for Filled<'_> {
 }
 
 /// The result of `check`, unless it was interrupted, in which case its solver must not be used again.
-pub(super) fn guarded<T>(stop: &Stop, check: impl FnOnce() -> T) -> Option<T> {
+pub(super) fn guarded<T>(stop: &Stop, max_bytes: u64, check: impl FnOnce() -> T) -> Option<T> {
     let (context, slot) = (z3::Context::thread_local(), SLOT.with(Clone::clone)?);
     let filled = Filled(&slot);
     filled.replace(Some(Watched {
         context: context.get_z3_context(),
         stop: stop.clone(),
         start: Instant::now(),
+        max_bytes,
         was_interrupted: false,
     }));
     let result = check();
@@ -98,4 +101,22 @@ pub(super) fn last_error() -> Option<String> {
     // SAFETY: the context is alive, and belongs to this thread.
     let code = unsafe { Z3_get_error_code(context.get_z3_context()) };
     (code != ErrorCode::Ok).then(|| format!("{code:?}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_check_that_holds_too_much_memory_is_interrupted() {
+        let solver = z3::Solver::new();
+        // Thirty pigeons in one hole too few, which no solver gets through.
+        let holes = (0..30).map(|pigeon| z3::ast::BV::new_const(pigeon, 5)).collect::<Vec<_>>();
+        holes.iter().for_each(|hole| solver.assert(hole.bvult(29)));
+        let stop = Stop::after(Duration::from_secs(60));
+        assert_eq!(guarded(&stop, MAX_BYTES, || solver.check()), Some(z3::SatResult::Sat));
+        solver.assert(z3::ast::Ast::distinct(&holes));
+        assert_eq!(guarded(&stop, 1, || solver.check()), None);
+        assert!(!stop.is_due());
+    }
 }

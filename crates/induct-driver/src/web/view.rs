@@ -14,9 +14,7 @@ impl Session {
         let atom = if holds { fact } else { &fact.args()[0] };
         let (applied, value) = if *atom.op() == Op::Eq { (&atom.args()[0], atom.args().get(1)) } else { (atom, None) };
         let row = applied.args().iter().chain(value).map(ToString::to_string).collect_vec();
-        Some(
-            json!({ "text": self.show(fact), "symbol": applied.head()?.name().replace('#', ":"), "row": row, "holds": holds }),
-        )
+        Some(json!({ "text": self.show(fact), "symbol": applied.head()?.shown_name(), "row": row, "holds": holds }))
     }
 
     pub(super) fn view(&self, reply: Outcome<Reply>) -> Value {

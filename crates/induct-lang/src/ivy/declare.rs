@@ -132,7 +132,7 @@ impl Declarer {
     /// Records something that the user's own file takes on trust.
     pub fn trust(&mut self, span: &Span, what: &str) {
         let is_new = !self.program.trusted.iter().any(|remark| remark.span == *span);
-        if is_new && !super::library::is_built_in(span.file()) {
+        if is_new && !span.is_built_in() {
             self.program.trusted.push(Remark { span: span.clone(), what: what.to_owned() });
         }
     }

@@ -162,7 +162,7 @@ impl Flat {
             let target = self.scopes.full_name(scope, &target.text);
             self.scopes.aliases.insert(name.clone(), target);
         }
-        let is_own = |span: &&Span| !library::is_built_in(span.file());
+        let is_own = |span: &&Span| !span.is_built_in();
         let origin = self.open.iter().rev().map(|open| &open.span).find(is_own).filter(|_| !is_own(&&declaration.span));
         self.items.push(Item { declaration: declaration.clone(), scope, name, origin: origin.cloned() });
         Ok(())

@@ -23,8 +23,3 @@ pub(super) fn file(name: &str, dialect: Dialect) -> Option<String> {
     };
     Some(parts.join("\n"))
 }
-
-/// Whether a source is one of ours, by the name that it is given.
-pub(crate) fn is_built_in(file: &str) -> bool {
-    file.starts_with('<') && file.ends_with(".ivy>")
-}

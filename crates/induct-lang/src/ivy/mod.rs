@@ -29,7 +29,6 @@ use std::sync::Arc;
 use induct_logic::{Diagnostic, Sort, Source, Span, Term};
 use itertools::Itertools;
 
-pub(crate) use self::library::is_built_in;
 use crate::lexer::is_blank;
 use crate::{Checked, Dialect, LoadOptions, Spec};
 

@@ -1,0 +1,139 @@
+//! Each way to a verdict, alone, and the inputs on which one of them could run away.
+
+use std::collections::BTreeSet;
+use std::time::Duration;
+
+use induct::Language::Mypyvy;
+use induct::{Options, Verdict};
+use induct_core::Answer;
+use induct_tests::{changed, proves};
+use itertools::Itertools;
+
+use crate::pyv;
+
+/// The positions of these strategies in a plan.
+const GROUND: usize = 0;
+const HORIZON_OUTSIDE_THE_FRAGMENT: usize = 1;
+const GROUND_OUTSIDE_THE_FRAGMENT: usize = 2;
+
+/// The verdict of one strategy on a text's only obligation.
+#[track_caller]
+fn alone(strategy: usize, text: &str, scope: &[(&str, usize)]) -> Verdict {
+    let source = induct_logic::Source::new("test", text);
+    let spec = induct_lang::load(&source, induct_lang::Language::Mypyvy, &Default::default()).unwrap();
+    let query = induct_core::obligations(&spec.systems[0]).into_iter().map(|it| it.query).exactly_one().ok().unwrap();
+    let scope = scope.iter().map(|(sort, size)| (sort.to_string(), *size)).collect();
+    let options = induct_core::Options { strategy: Some(strategy), jobs: 1, scope, ..Default::default() };
+    match &induct_core::solve(&[query], &options, &options.stop())[0] {
+        Answer::Valid => Verdict::Proved,
+        Answer::Invalid(example) if example.confirmed => Verdict::Refuted,
+        _ => Verdict::Unknown,
+    }
+}
+
+const SIGNATURE: &str = "sort s\nsort t\nsort colour = {red, green}
+immutable constant a: s\nimmutable constant b: s\nimmutable constant c: s\nimmutable constant d: s
+immutable relation p(s)\nimmutable relation r(s, s)\nimmutable relation has(s, t)\nimmutable relation of_truth(bool)
+immutable function f(s): t\nimmutable function paint(s): colour\n";
+
+#[test]
+fn our_own_instances_prove_and_refute() {
+    for (theorem, old, new) in [
+        ("a = b & b = c & c = d & p(a) -> p(d)", "b = c & ", ""),
+        ("a = b & has(a, f(a)) -> has(a, f(b))", "a = b & ", ""),
+        ("paint(a) = paint(b) | paint(b) = paint(c) | paint(a) = paint(c)", " | paint(a) = paint(c)", ""),
+        ("paint(a) = red & a = b -> paint(b) != green", "!= green", "!= red"),
+        ("p(a) & p(b) & of_truth(p(a)) -> of_truth(p(b))", "p(b) & ", ""),
+        ("p(a) & p(b) -> p(if r(a, b) then a else b)", "p(a) & ", ""),
+        (
+            "(forall X, Y, Z. r(X, Y) & r(Y, Z) -> r(X, Z)) & r(a, b) & r(b, c) & r(c, d) -> r(a, d)",
+            "r(b, c)",
+            "r(c, b)",
+        ),
+        // A witness depends on what is bound around it, and two formulas do not share one.
+        (
+            "(exists T. forall X. has(X, T)) -> exists T. has(a, T) & has(b, T)",
+            "exists T. forall X.",
+            "forall X. exists T.",
+        ),
+        ("(exists X. p(X) & r(X, X)) -> exists Y. p(Y) & r(Y, Y)", "X. p(X) & r", "X. p(X)) & (exists X. r"),
+        // The inner variable hides the outer one.
+        ("(forall X. p(X) | forall X. r(X, X)) & !p(a) -> r(b, b)", "| forall X. r", "| r"),
+        ("(p(a) <-> forall X. r(X, X)) & p(a) -> r(b, b)", "& p(a)", "& !p(a)"),
+    ] {
+        let text = format!("{SIGNATURE}theorem {theorem}");
+        assert_eq!(alone(GROUND, &text, &[]), Verdict::Proved, "{theorem}");
+        assert_eq!(alone(GROUND, &changed(&text, old, new), &[]), Verdict::Refuted, "{theorem}");
+    }
+}
+
+#[test]
+fn each_proving_strategy_keeps_to_the_scope() {
+    let text = format!("{SIGNATURE}theorem a = b | b = c | a = c");
+    let verdicts = |size| (0..3).map(|it| alone(it, &text, &[("s", size)]).to_string()).collect::<BTreeSet<_>>();
+    assert_eq!([verdicts(2), verdicts(3)], ["proved", "refuted"].map(|it| BTreeSet::from([it.to_owned()])));
+}
+
+const ENDLESS: &str = "sort s\nimmutable constant c: s\nimmutable relation p(s)\nimmutable relation r(s, s)
+axiom p(c)\naxiom p(X) & p(Y) -> exists Z. p(Z) & r(X, Z) & r(Y, Z)\ntheorem exists Z. r(c, Z)";
+
+#[test]
+fn a_few_instances_prove_what_is_outside_the_fragment() {
+    let broken = changed(ENDLESS, "theorem exists Z. r(c, Z)", "theorem r(c, c)");
+    for (strategy, on_broken) in
+        [(HORIZON_OUTSIDE_THE_FRAGMENT, Verdict::Unknown), (GROUND_OUTSIDE_THE_FRAGMENT, Verdict::Refuted)]
+    {
+        assert_eq!(alone(strategy, ENDLESS, &[]), Verdict::Proved);
+        assert_eq!(alone(strategy, &changed(&broken, "axiom p(c)", "axiom p(c) | !p(c)"), &[]), on_broken);
+    }
+}
+
+#[test]
+fn an_axiom_that_feeds_itself_does_not_hold_up_the_shared_solver() {
+    proves(Mypyvy, &format!("{ENDLESS}\ntheorem p(c) | r(c, c)"), &[("exists Z. r(c, Z)", "r(c, c)")]);
+}
+
+#[test]
+fn a_quantifier_may_be_under_many_equivalences() {
+    let nested = (0..40).fold("(forall X. p(X))".to_owned(), |inner, _| format!("(r(a, b) <-> {inner})"));
+    let text = format!("{SIGNATURE}axiom {nested}\ntheorem p(c)");
+    proves(Mypyvy, &text, &[("theorem p(c)", "theorem r(c, c)")]);
+    assert_ne!(alone(GROUND, &text, &[]), Verdict::Refuted);
+}
+
+/// Each conjecture needs one axiom among many.
+fn pipeline() -> String {
+    let each = (0..40).map(|it| {
+        format!(
+            "immutable relation fit{it}(s)\naxiom ready(N) -> fit{it}(N)\ninvariant [at{it}] done(N) -> fit{it}(N)\n"
+        )
+    });
+    let act = "transition act(n: s) modifies done ready(n) & (new(done(N)) <-> done(N) | N = n)";
+    format!("sort s\nimmutable relation ready(s)\nmutable relation done(s)\ninit !done(N)\n{}{act}", each.format(""))
+}
+
+#[test]
+fn a_slice_is_only_tried_first() {
+    // `rare` keeps the axiom that the first conjecture now needs out of its slice.
+    let indirect = "immutable relation rare\naxiom rare\naxiom rare & ready(N) -> fit0(N)\n";
+    for text in [pipeline(), changed(&pipeline(), "axiom ready(N) -> fit0(N)\n", indirect)] {
+        proves(Mypyvy, &text, &[("axiom ready(N) -> fit7(N)", "")]);
+    }
+}
+
+#[test]
+fn a_proof_from_a_slice_outlasts_other_changes() {
+    let cache = tempfile::tempdir().unwrap();
+    let options = Options::new().cache(cache.path()).timeout(Duration::from_secs(300));
+    pyv(&pipeline()).check_with(&options).assert_proved();
+    let (before, report) = (
+        crate::cache::entries(cache.path()),
+        pyv(&changed(&pipeline(), "axiom ready(N) -> fit7(N)", "")).check_with(&options),
+    );
+    assert_eq!(induct_tests::refuted(&report), ["consecution/at7/act"]);
+    // A slow machine may have missed its moment on a few.
+    assert!(
+        crate::cache::entries(cache.path()).iter().filter(|entry| before.contains(entry)).count()
+            > before.len() * 3 / 4
+    );
+}
