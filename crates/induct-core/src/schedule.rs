@@ -31,6 +31,14 @@ struct Task {
     failure: String,
 }
 
+/// One strategy's go at the query with this index.
+struct Turn {
+    index: usize,
+    strategy: Strategy,
+    round: u32,
+    time: Duration,
+}
+
 struct Board {
     tasks: Vec<Task>,
     batches: VecDeque<Vec<usize>>,
@@ -130,9 +138,9 @@ impl Run {
             if let Some(batch) = board.batches.pop_front() {
                 drop(board);
                 self.first_look(worker, &batch);
-            } else if let Some((index, strategy, round)) = board.next_turn() {
+            } else if let Some(turn) = board.next_turn() {
                 drop(board);
-                self.take_turn(worker, index, strategy, round);
+                self.take_turn(worker, turn);
             } else {
                 board = self
                     .changed
@@ -182,11 +190,8 @@ impl Run {
         }
     }
 
-    fn take_turn(&self, worker: usize, index: usize, strategy: Strategy, round: u32) {
-        let (mut attack, start) = (
-            self.attack(worker, index, round, strategy.first_turn().mul_f64(2f64.powi(round.min(20) as i32))),
-            Instant::now(),
-        );
+    fn take_turn(&self, worker: usize, Turn { index, strategy, round, time }: Turn) {
+        let (mut attack, start) = (self.attack(worker, index, round, time), Instant::now());
         let attempt = guarded(|| (self.engine)(&mut attack, strategy));
         log::debug!("query {index}: {strategy:?} round {round} {} in {:?}", attempt.name(), start.elapsed());
         let has_failed = matches!(attempt, Attempt::Failed(_));
@@ -242,7 +247,7 @@ impl Run {
 
 impl Board {
     /// The turn that has had the least time so far, on a query that no one else is at if there is one.
-    fn next_turn(&mut self) -> Option<(usize, Strategy, u32)> {
+    fn next_turn(&mut self) -> Option<Turn> {
         self.hard.retain(|index| self.tasks[*index].answer.is_none());
         let turns = self.hard.iter().flat_map(|&index| {
             let task = &self.tasks[index];
@@ -260,7 +265,8 @@ impl Board {
         let task = &mut self.tasks[index];
         task.running += 1;
         task.strategies[position].1 += 1;
-        Some((index, task.strategies[position].0, round))
+        let strategy = task.strategies[position].0;
+        Some(Turn { index, strategy, round, time: strategy.first_turn(position) * (1 << round.min(20)) })
     }
 }
 

@@ -74,9 +74,10 @@ impl Memory {
 }
 
 impl Strategy {
-    /// Its first turn, which doubles with each round. Most hard queries fall to the one that gets the most.
-    pub fn first_turn(self) -> Duration {
-        Duration::from_millis(if self == Strategy::Ground { 600 } else { 200 })
+    /// Its first turn, which doubles with each round. Most hard queries fall to the first in a plan, so that gets more.
+    /// An induction shares its turn among many tries, and needs no more.
+    pub fn first_turn(self, position: usize) -> Duration {
+        Duration::from_millis(if position == 0 && self != Strategy::Induction { 600 } else { 200 })
     }
 
     /// What to try on a query, in order.

@@ -16,6 +16,9 @@ use z3::{Params, SatResult};
 use self::encode::Encoder;
 use crate::Stop;
 
+/// More than Z3 can make.
+const INSTANCES_PER_SECOND: f64 = 1_000_000.0;
+
 /// The version of the Z3 library in use.
 pub fn version() -> String {
     z3::full_version().to_owned()
@@ -131,7 +134,7 @@ impl Solver {
         }
     }
 
-    fn start(&mut self) -> Option<z3::Solver> {
+    fn start(&mut self, stop: &Stop) -> Option<z3::Solver> {
         // Z3 pairs its SMT core with a tactic for the logic, and most tactics take longer to build than our queries take to
         // solve. This logic's is cheap and leaves the core with all its theories. The tactic itself is never run.
         let inner = z3::Solver::new_for_logic("HORN")?;
@@ -142,6 +145,8 @@ impl Solver {
         params.set_bool("mbqi", self.instantiation != Instantiation::Matching);
         params.set_bool("ematching", self.instantiation != Instantiation::Models);
         params.set_bool("auto_config", false);
+        // Z3 4.8.12 cannot be interrupted within a round of matching, and one round can square the number of terms.
+        params.set_u32("qi.max_instances", (INSTANCES_PER_SECOND * (stop.remaining().as_secs_f64() + 0.05)) as u32);
         inner.set_params(&params);
         self.note_error();
         for level in self.levels.clone() {
@@ -167,7 +172,7 @@ impl Solver {
         }
         self.assumed = assumptions.iter().map(|assumption| self.encode(assumption)).collect();
         self.encoder.take_bounds().into_iter().for_each(|bound| self.add(bound));
-        let Some(inner) = self.inner.take().or_else(|| self.start()) else {
+        let Some(inner) = self.inner.take().or_else(|| self.start(stop)) else {
             return Outcome::GaveUp("Z3 made no solver".into());
         };
         let result = if self.failure.is_none() {
