@@ -35,7 +35,8 @@ struct Task {
 struct Turn {
     index: usize,
     strategy: Strategy,
-    round: u32,
+    /// What is added to the seed: the number of the round, and more for a strategy's second place in it.
+    variation: u32,
     time: Duration,
 }
 
@@ -155,10 +156,10 @@ impl Run {
         self.changed.notify_all();
     }
 
-    fn attack(&self, worker: usize, index: usize, round: u32, time: Duration) -> Attack<'_> {
+    fn attack(&self, worker: usize, index: usize, variation: u32, time: Duration) -> Attack<'_> {
         let mut board = self.board();
         let stop = self.stop.clone().or(&board.tasks[index].settled);
-        let (turn, seed) = (stop.within(time), self.options.seed.wrapping_mul(101).wrapping_add(round));
+        let (turn, seed) = (stop.within(time), self.options.seed.wrapping_mul(101).wrapping_add(variation));
         board.turns[worker] = Some(turn.clone());
         // Making many counterexamples small must not take the time that the other queries need.
         let minimise = self.options.minimise.min(stop.remaining() / (4 * board.open.clamp(1, 100) as u32));
@@ -190,10 +191,10 @@ impl Run {
         }
     }
 
-    fn take_turn(&self, worker: usize, Turn { index, strategy, round, time }: Turn) {
-        let (mut attack, start) = (self.attack(worker, index, round, time), Instant::now());
+    fn take_turn(&self, worker: usize, Turn { index, strategy, variation, time }: Turn) {
+        let (mut attack, start) = (self.attack(worker, index, variation, time), Instant::now());
         let attempt = guarded(|| (self.engine)(&mut attack, strategy));
-        log::debug!("query {index}: {strategy:?} round {round} {} in {:?}", attempt.name(), start.elapsed());
+        log::debug!("query {index}: {strategy:?} round {variation} {} in {:?}", attempt.name(), start.elapsed());
         let has_failed = matches!(attempt, Attempt::Failed(_));
         self.settle(index, attempt);
         let mut board = self.board();
@@ -266,7 +267,9 @@ impl Board {
         task.running += 1;
         task.strategies[position].1 += 1;
         let strategy = task.strategies[position].0;
-        Some(Turn { index, strategy, round, time: strategy.first_turn(position) * (1 << round.min(20)) })
+        let repeats = task.strategies[..position].iter().filter(|(earlier, _)| *earlier == strategy).count() as u32;
+        let time = strategy.first_turn(task.strategies[0].0) * (1 << round.min(20));
+        Some(Turn { index, strategy, variation: round + 50 * repeats, time })
     }
 }
 

@@ -76,8 +76,8 @@ impl Memory {
 impl Strategy {
     /// Its first turn, which doubles with each round. Most hard queries fall to the first in a plan, so that gets more.
     /// An induction shares its turn among many tries, and needs no more.
-    pub fn first_turn(self, position: usize) -> Duration {
-        Duration::from_millis(if position == 0 && self != Strategy::Induction { 600 } else { 200 })
+    pub fn first_turn(self, first_in_plan: Strategy) -> Duration {
+        Duration::from_millis(if self == first_in_plan && self != Strategy::Induction { 600 } else { 200 })
     }
 
     /// What to try on a query, in order.
@@ -89,7 +89,8 @@ impl Strategy {
             true => vec![Induction, Small],
             false if options.plain => vec![Plain, Small],
             false if problem.is_stratified() => vec![Ground, Whole(Both), Small, Whole(Matching), Whole(Models)],
-            false => vec![Whole(Both), Horizon, Ground, Small, Whole(Matching), Whole(Models)],
+            // Out here Z3's time depends on luck, so it gets two seeds a round.
+            false => vec![Whole(Both), Horizon, Whole(Both), Ground, Small, Whole(Matching), Whole(Models)],
         };
         let all: Vec<_> = scoped.into_iter().chain(rest).collect();
         options.strategy.map_or_else(|| all.clone(), |position| vec![all[position % all.len()]])

@@ -14,7 +14,7 @@ use crate::pyv;
 /// The positions of these strategies in a plan.
 const GROUND: usize = 0;
 const HORIZON_OUTSIDE_THE_FRAGMENT: usize = 1;
-const GROUND_OUTSIDE_THE_FRAGMENT: usize = 2;
+const GROUND_OUTSIDE_THE_FRAGMENT: usize = 3;
 
 /// The verdict of one strategy on a text's only obligation.
 #[track_caller]
