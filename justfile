@@ -33,7 +33,7 @@ ci:
 
 # The long run of the generated systems and automata.
 differential cases="10000":
-    INDUCT_CASES={{cases}} scripts/test --test differential --test threshold -- --nocapture
+    INDUCT_CASES={{cases}} scripts/test --release --test differential --test threshold -- --nocapture
 
 # Fuzz each parser. It needs cargo-fuzz and a nightly toolchain.
 fuzz seconds="600":

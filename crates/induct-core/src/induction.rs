@@ -54,6 +54,9 @@ impl Attack<'_> {
             encodings.push(Encoding { hypotheses, is_substituted, is_whole, is_bounded: false })
         };
         if named.hypotheses().any(has_function) {
+            // Axioms such as a ring's multiply the terms of functions, and an argument by counting may need none.
+            let is_of_state = |hypothesis: &&Term| hypothesis.mentions(|symbol| symbol.kind() != SymbolKind::Rigid);
+            add(stated.iter().filter(is_of_state).cloned().collect(), true, false);
             add(opaque.clone(), false, false);
         }
         if first_order.len() < stated.len() && !is_beyond_first_order(&named.goal) {

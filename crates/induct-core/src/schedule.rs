@@ -18,7 +18,14 @@ use crate::{Answer, Cancel, Options, Query, Stop};
 /// A batch is cut to this size so that one context can keep several cores busy.
 const BATCH: usize = 24;
 
-type Engine = fn(&mut Attack, Strategy) -> Attempt;
+/// Does the solving. Tests put a faulty one in its place.
+#[derive(Clone, Copy)]
+struct Engine {
+    look: fn(&mut FirstLook, &Attack) -> Attempt,
+    turn: fn(&mut Attack, Strategy) -> Attempt,
+}
+
+const ENGINE: Engine = Engine { look: FirstLook::at, turn: |attack, strategy| attack.run(strategy) };
 
 #[derive(Default)]
 struct Task {
@@ -46,12 +53,18 @@ struct Board {
     /// The tasks that the first look left open.
     hard: Vec<usize>,
     open: usize,
-    /// For each worker, when its present turn should end.
-    turns: Vec<Option<Stop>>,
+    workers: Vec<Worker>,
+}
+
+#[derive(Default)]
+struct Worker {
+    /// When its present turn should end.
+    turn: Option<Stop>,
+    /// What is left of its batch, last first.
+    batch: Vec<usize>,
 }
 
 struct Run {
-    /// Gives a strategy its turn. Tests put a faulty solver here.
     engine: Engine,
     queries: Vec<Query>,
     options: Options,
@@ -63,21 +76,23 @@ struct Run {
 
 /// Answers the queries, in order. It returns soon after `stop`, even if a solver does not.
 pub fn solve(queries: &[Query], options: &Options, stop: &Stop) -> Vec<Answer> {
-    solve_with(|attack, strategy| attack.run(strategy), queries, options, stop)
+    solve_with(ENGINE, queries, options, stop)
 }
 
 fn solve_with(engine: Engine, queries: &[Query], options: &Options, stop: &Stop) -> Vec<Answer> {
     let by_context = (0..queries.len()).chunk_by(|index| Arc::as_ptr(&queries[*index].context));
     let batches: VecDeque<Vec<usize>> = by_context
         .into_iter()
-        .flat_map(|(_, same)| same.collect_vec().chunks(BATCH).map(<[usize]>::to_vec).collect_vec())
+        .flat_map(|(_, same)| {
+            same.collect_vec().chunks(BATCH).map(|it| it.iter().rev().copied().collect()).collect_vec()
+        })
         .collect();
     let board = Board {
         tasks: queries.iter().map(|_| Task::default()).collect(),
         batches,
         hard: Vec::new(),
         open: queries.len(),
-        turns: Vec::new(),
+        workers: Vec::new(),
     };
     let over = Cancel::new();
     let run = Arc::new(Run {
@@ -94,16 +109,15 @@ fn solve_with(engine: Engine, queries: &[Query], options: &Options, stop: &Stop)
     let mut reported = None;
     while board.open > 0 && !run.stop.is_due() {
         // A worker whose solver ignores its deadline is written off, and another takes its place.
-        let stuck =
-            board.turns.iter().flatten().filter(|turn| turn.is_overdue_by(options.minimise + 4 * GRACE)).count();
-        while board.turns.len() < jobs + stuck.min(jobs) {
-            let (worker, run) = (board.turns.len(), run.clone());
+        let stuck = board.relieve(options.minimise + 4 * GRACE);
+        while board.workers.len() < jobs + stuck.min(jobs) {
+            let (worker, run) = (board.workers.len(), run.clone());
             if !options.pool.run(move || run.work(worker)) {
                 break;
             }
-            board.turns.push(None);
+            board.workers.push(Worker::default());
         }
-        if board.turns.is_empty() {
+        if board.workers.is_empty() {
             return vec![Answer::Unknown("no thread could be started".to_owned()); queries.len()];
         }
         if reported.replace(board.open) != Some(board.open) {
@@ -112,8 +126,9 @@ fn solve_with(engine: Engine, queries: &[Query], options: &Options, stop: &Stop)
         board = run.changed.wait_timeout(board, Duration::from_millis(20)).unwrap_or_else(PoisonError::into_inner).0;
     }
     // A counterexample that is being made smaller is still worth waiting a moment for.
-    let is_busy =
-        |board: &mut Board| board.open > 0 && board.turns.iter().any(Option::is_some) && !run.over.is_cancelled();
+    let is_busy = |board: &mut Board| {
+        board.open > 0 && board.workers.iter().any(|it| it.turn.is_some()) && !run.over.is_cancelled()
+    };
     board = run.changed.wait_timeout_while(board, GRACE, is_busy).unwrap_or_else(PoisonError::into_inner).0;
     run.over.cancel();
     run.changed.notify_all();
@@ -137,8 +152,9 @@ impl Run {
         let mut board = self.board();
         while board.open > 0 && !self.stop.is_due() {
             if let Some(batch) = board.batches.pop_front() {
+                board.workers[worker].batch = batch;
                 drop(board);
-                self.first_look(worker, &batch);
+                self.first_look(worker);
             } else if let Some(turn) = board.next_turn() {
                 drop(board);
                 self.take_turn(worker, turn);
@@ -151,7 +167,7 @@ impl Run {
                 continue;
             }
             board = self.board();
-            board.turns[worker] = None;
+            board.workers[worker].turn = None;
         }
         self.changed.notify_all();
     }
@@ -160,7 +176,7 @@ impl Run {
         let mut board = self.board();
         let stop = self.stop.clone().or(&board.tasks[index].settled);
         let (turn, seed) = (stop.within(time), self.options.seed.wrapping_mul(101).wrapping_add(variation));
-        board.turns[worker] = Some(turn.clone());
+        board.workers[worker].turn = Some(turn.clone());
         // Making many counterexamples small must not take the time that the other queries need.
         let minimise = self.options.minimise.min(stop.remaining() / (4 * board.open.clamp(1, 100) as u32));
         Attack {
@@ -173,11 +189,12 @@ impl Run {
         }
     }
 
-    fn first_look(&self, worker: usize, batch: &[usize]) {
+    fn first_look(&self, worker: usize) {
         let mut look = FirstLook::default();
-        for &index in batch.iter().take_while(|_| !self.stop.is_due()) {
+        let batch = std::iter::from_fn(|| self.board().workers[worker].batch.pop());
+        for index in batch.take_while(|_| !self.stop.is_due()) {
             let (query, start) = (&self.queries[index], Instant::now());
-            let attempt = guarded(|| look.at(&self.attack(worker, index, 0, MOMENT)));
+            let attempt = guarded(|| (self.engine.look)(&mut look, &self.attack(worker, index, 0, MOMENT)));
             log::debug!("query {index}: first look {} in {:?}", attempt.name(), start.elapsed());
             if !self.settle(index, attempt) {
                 look = FirstLook::default();
@@ -193,7 +210,7 @@ impl Run {
 
     fn take_turn(&self, worker: usize, Turn { index, strategy, variation, time }: Turn) {
         let (mut attack, start) = (self.attack(worker, index, variation, time), Instant::now());
-        let attempt = guarded(|| (self.engine)(&mut attack, strategy));
+        let attempt = guarded(|| (self.engine.turn)(&mut attack, strategy));
         log::debug!("query {index}: {strategy:?} round {variation} {} in {:?}", attempt.name(), start.elapsed());
         let has_failed = matches!(attempt, Attempt::Failed(_));
         self.settle(index, attempt);
@@ -247,6 +264,15 @@ impl Run {
 }
 
 impl Board {
+    /// Leaves to others the batches of the workers that are so long overdue, and counts those.
+    fn relieve(&mut self, overdue: Duration) -> usize {
+        let stuck =
+            self.workers.iter_mut().filter(|it| it.turn.as_ref().is_some_and(|turn| turn.is_overdue_by(overdue)));
+        let batches = stuck.map(|worker| std::mem::take(&mut worker.batch)).collect_vec();
+        self.batches.extend(batches.iter().filter(|batch| !batch.is_empty()).cloned());
+        batches.len()
+    }
+
     /// The turn that has had the least time so far, on a query that no one else is at if there is one.
     fn next_turn(&mut self) -> Option<Turn> {
         self.hard.retain(|index| self.tasks[*index].answer.is_none());
@@ -303,23 +329,36 @@ mod tests {
         }
     }
 
+    fn hang_on_false(attack: &Attack) {
+        while attack.query.goal == Term::bool(false) {
+            std::thread::park();
+        }
+    }
+
     #[test]
     fn a_solver_that_ignores_its_deadline_costs_only_its_own_query() {
-        let reason = survives(|attack, strategy| {
-            while attack.query.goal == Term::bool(false) {
-                std::thread::park();
-            }
+        let turn = |attack: &mut Attack, strategy| {
+            hang_on_false(attack);
             attack.run(strategy)
-        });
-        assert!(reason.contains("out of time"), "{reason}");
+        };
+        assert!(survives(Engine { turn, ..ENGINE }).contains("out of time"));
+    }
+
+    #[test]
+    fn a_first_look_that_ignores_its_deadline_does_not_cost_its_batch() {
+        let look = |look: &mut FirstLook, attack: &Attack| {
+            hang_on_false(attack);
+            look.at(attack)
+        };
+        assert!(survives(Engine { look, ..ENGINE }).contains("out of time"));
     }
 
     #[test]
     fn a_solver_that_fails_costs_only_its_own_query() {
-        let reason = survives(|attack, strategy| {
+        let turn = |attack: &mut Attack, strategy| {
             assert!(attack.query.goal != Term::bool(false), "as the z3 crate does when memory runs out");
             attack.run(strategy)
-        });
-        assert!(reason.contains("lack of memory"), "{reason}");
+        };
+        assert!(survives(Engine { turn, ..ENGINE }).contains("lack of memory"));
     }
 }
