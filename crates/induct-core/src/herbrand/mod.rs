@@ -4,6 +4,7 @@
 //! equality or an instance of a quantifier, is added, and the solver is asked again. In the decidable fragment there
 //! are only so many terms, so this ends. It only proposes: Z3 checks the instances, and the evaluator the model.
 
+mod blame;
 mod candidate;
 mod compile;
 mod formulas;
@@ -11,12 +12,11 @@ mod terms;
 
 use induct_logic::{Structure, Term};
 use itertools::Itertools;
-use rustc_hash::FxHashSet;
 
+use self::blame::{Blame, Violation};
 use self::candidate::Candidate;
-use self::compile::{Kind, Node, Quantifier};
+use self::compile::Node;
 use self::formulas::Formulas;
-use self::terms::{Id, Ids};
 use crate::Stop;
 use crate::finite::{Halt, Lit};
 use crate::instances::Instances;
@@ -42,13 +42,6 @@ pub(crate) struct Herbrand {
     /// Each formula, with the literal that switches it on.
     roots: Vec<(Node, Lit)>,
     batch: usize,
-}
-
-/// An instance that the candidate violates.
-struct Violation<'n> {
-    quantifier: &'n Quantifier,
-    body: &'n Node,
-    bindings: Vec<Id>,
 }
 
 impl Herbrand {
@@ -94,68 +87,5 @@ impl Herbrand {
     /// The instances that have been made.
     pub fn into_instances(self) -> Instances {
         self.formulas.into_instances()
-    }
-}
-
-/// Looks for the instances that are missing where the SAT solver takes a formula for true and the candidate does not.
-struct Blame<'a, 'n> {
-    formulas: &'a mut Formulas,
-    candidate: &'a Candidate<'a>,
-    makes_terms: bool,
-    batch: usize,
-    visited: FxHashSet<(usize, Ids)>,
-    found: Vec<Violation<'n>>,
-}
-
-impl<'a, 'n> Blame<'a, 'n> {
-    /// Up to a `batch` for each quantifier, leaving out those that make terms unless `makes_terms`.
-    fn all(
-        roots: &'n [(Node, Lit)],
-        formulas: &'a mut Formulas,
-        candidate: &'a Candidate,
-        makes_terms: bool,
-        batch: usize,
-    ) -> Result<Vec<Violation<'n>>, Halt> {
-        let mut blame =
-            Self { formulas, candidate, makes_terms, batch, visited: FxHashSet::default(), found: Vec::new() };
-        roots.iter().try_for_each(|(root, _)| blame.within(root, &[]))?;
-        Ok(blame.found)
-    }
-
-    fn within(&mut self, node: &'n Node, bindings: &[Id]) -> Result<(), Halt> {
-        if !node.has_quantifier {
-            return Ok(());
-        }
-        let mut elements = bindings.iter().map(|term| self.candidate.element(*term)).collect_vec();
-        match &node.kind {
-            Kind::Or if node.args.iter().any(|part| self.candidate.holds(part, &mut elements)) => {}
-            Kind::Or => {
-                for part in node.args.iter().filter(|part| part.has_quantifier) {
-                    let literal = self.formulas.literal(part, bindings)?;
-                    if self.formulas.terms.circuit.value(literal) {
-                        return self.within(part, bindings);
-                    }
-                }
-            }
-            Kind::Forall(quantifier)
-                if (self.makes_terms || !quantifier.makes_terms) && self.visited.insert(quantifier.key(bindings)) =>
-            {
-                let body = &node.args[0];
-                for tuple in self.candidate.deciding(quantifier, body, &mut elements, self.batch) {
-                    let bindings = [bindings, &tuple].concat();
-                    match self.formulas.has_instance(quantifier, &bindings) {
-                        true => self.within(body, &bindings)?,
-                        false => self.found.push(Violation { quantifier, body, bindings }),
-                    }
-                }
-            }
-            Kind::Exists(quantifier) if !self.candidate.holds(node, &mut elements) => {
-                let bindings = self.formulas.witnessed(quantifier, bindings)?;
-                self.within(&node.args[0], &bindings)?;
-            }
-            Kind::Forall(_) | Kind::Exists(_) => {}
-            _ => node.args.iter().try_for_each(|part| self.within(part, bindings))?,
-        }
-        Ok(())
     }
 }
