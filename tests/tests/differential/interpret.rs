@@ -151,11 +151,12 @@ impl<'s> Instance<'s> {
 
     fn execute(&self, statement: &Statement, state: State, bound: &mut Vec<usize>, effect: &mut Effect) {
         match statement {
-            Statement::Assume(claim) | Statement::Assert(claim) if self.truth(claim, state, bound) => {
+            Statement::Assume(claim) => effect.states.extend(self.truth(claim, state, bound).then_some(state)),
+            // As in Ivy, the action goes on after an assertion that fails.
+            Statement::Assert(claim) => {
+                effect.fails_assertion |= !self.truth(claim, state, bound);
                 effect.states.insert(state);
             }
-            Statement::Assume(_) => {}
-            Statement::Assert(_) => effect.fails_assertion = true,
             Statement::Updates(updates) => effect.states.extend(self.update(updates, state, bound)),
             Statement::If(condition, then, otherwise) => {
                 let truth = condition.as_ref().map(|condition| self.truth(condition, state, bound));
