@@ -30,7 +30,7 @@ pub fn system(seed: u64) -> System {
     // Most random claims fail at once, so prefer those that two nodes cannot break.
     let pair = Instance::new(&system, 2);
     let reachable = pair.reachable();
-    let holds = |claim: &Formula| reachable.iter().all(|(state, _)| pair.holds(claim, *state));
+    let holds = |claim: &Formula| reachable.iter().all(|state| pair.holds(claim, *state));
     let is_trivial = |claim: &Formula| pair.states().all(|state| pair.holds(claim, state));
     let mut invariants = Vec::new();
     for _ in 0..it.random.usize(1..=3) {

@@ -1,6 +1,6 @@
 //! The meaning of a system, by plain enumeration of its states. It uses nothing of induct's.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
@@ -138,8 +138,7 @@ impl<'s> Instance<'s> {
         states
     }
 
-    fn run(&self, block: &[Statement], state: State, bound: &mut Vec<usize>, effect: &mut Effect) {
-        let mut states = BTreeSet::from([state]);
+    fn run(&self, block: &[Statement], mut states: BTreeSet<State>, bound: &mut Vec<usize>, effect: &mut Effect) {
         for statement in block {
             let mut next = Effect::default();
             states.iter().for_each(|state| self.execute(statement, *state, bound, &mut next));
@@ -162,69 +161,70 @@ impl<'s> Instance<'s> {
                 let truth = condition.as_ref().map(|condition| self.truth(condition, state, bound));
                 for (block, _) in [(then, false), (otherwise, true)].into_iter().filter(|(_, bar)| truth != Some(*bar))
                 {
-                    self.run(block, state, bound, effect);
+                    self.run(block, [state].into(), bound, effect);
                 }
             }
             Statement::IfSome(condition, _, otherwise) if self.count(condition, state, bound) == 0 => {
-                self.run(otherwise, state, bound, effect)
+                self.run(otherwise, [state].into(), bound, effect)
             }
             Statement::IfSome(condition, then, _) => (0..self.size).for_each(|value| {
                 binding(bound, &[value], |bound| {
                     if self.truth(condition, state, bound) {
-                        self.run(then, state, bound, effect)
+                        self.run(then, [state].into(), bound, effect)
                     }
                 })
             }),
-            Statement::Local(block) => {
-                (0..self.size).for_each(|value| binding(bound, &[value], |bound| self.run(block, state, bound, effect)))
+            Statement::Local(block) => (0..self.size)
+                .for_each(|value| binding(bound, &[value], |bound| self.run(block, [state].into(), bound, effect))),
+            Statement::Call(arg) => {
+                self.run(&self.system.helper, [state].into(), &mut vec![node(arg, state, bound)], effect)
             }
-            Statement::Call(arg) => self.run(&self.system.helper, state, &mut vec![node(arg, state, bound)], effect),
         }
-    }
-
-    pub fn effect(&self, action: &Action, state: State) -> Effect {
-        let mut effect = Effect::default();
-        self.tuples(action.params).for_each(|mut args| self.run(&action.body, state, &mut args, &mut effect));
-        effect
     }
 
     pub fn initial(&self) -> BTreeSet<State> {
         self.states().flat_map(|state| self.update(&self.system.init, state, &mut Vec::new())).collect()
     }
 
-    /// Each with the fewest steps that lead to it, in that order.
-    pub fn reachable(&self) -> Vec<(State, usize)> {
-        let mut found = self.initial().into_iter().map(|state| (state, 0)).collect_vec();
-        let (mut seen, mut next) = (found.iter().map(|(state, _)| *state).collect::<HashSet<_>>(), 0);
-        while let Some(&(state, steps)) = found.get(next) {
-            let successors = self.system.actions.iter().flat_map(|action| self.effect(action, state).states);
-            found.extend(successors.filter(|state| seen.insert(*state)).map(|state| (state, steps + 1)));
-            next += 1;
-        }
-        found
+    /// Where an action can lead from any of the states.
+    fn effect_on(&self, action: &Action, states: &BTreeSet<State>) -> Effect {
+        let mut effect = Effect::default();
+        self.tuples(action.params).for_each(|mut args| self.run(&action.body, states.clone(), &mut args, &mut effect));
+        effect
+    }
+
+    /// For each number of steps, the states that first take so many, and whether an assertion fails on the way.
+    fn layers(&self) -> impl Iterator<Item = Effect> {
+        let mut seen = self.initial();
+        let first = Effect { states: seen.clone(), fails_assertion: false };
+        std::iter::successors(Some(first), move |layer| {
+            let effects = self.system.actions.iter().map(|action| self.effect_on(action, &layer.states)).collect_vec();
+            let states =
+                effects.iter().flat_map(|it| &it.states).copied().filter(|state| seen.insert(*state)).collect();
+            (!layer.states.is_empty())
+                .then(|| Effect { states, fails_assertion: effects.iter().any(|it| it.fails_assertion) })
+        })
+    }
+
+    pub fn reachable(&self) -> Vec<State> {
+        self.layers().flat_map(|layer| layer.states).collect()
     }
 
     /// The fewest steps that break an invariant or an assertion.
     pub fn shortest_failure(&self) -> Option<usize> {
-        let failure = |(state, steps): (State, usize)| {
-            if !self.system.invariants.iter().all(|invariant| self.holds(invariant, state)) {
-                return Some(steps);
-            }
-            self.system.actions.iter().any(|action| self.effect(action, state).fails_assertion).then_some(steps + 1)
-        };
-        self.reachable().into_iter().filter_map(failure).min()
+        let is_bad = |state: &State| !self.system.invariants.iter().all(|invariant| self.holds(invariant, *state));
+        self.layers().position(|layer| layer.fails_assertion || layer.states.iter().any(is_bad))
     }
 
     /// The obligations that fail, as an invariant and an action. Initiation has no action, an assertion no invariant.
     pub fn failures(&self) -> BTreeSet<(Option<usize>, Option<usize>)> {
         let broken = |state: State| self.system.invariants.iter().positions(move |it| !self.holds(it, state)).map(Some);
         let mut failures: BTreeSet<_> = self.initial().into_iter().flat_map(broken).map(|it| (it, None)).collect();
-        for state in self.states().filter(|state| broken(*state).next().is_none()) {
-            for (number, action) in self.system.actions.iter().enumerate() {
-                let effect = self.effect(action, state);
-                let failed = effect.states.into_iter().flat_map(broken).chain(effect.fails_assertion.then_some(None));
-                failures.extend(failed.map(|invariant| (invariant, Some(number))));
-            }
+        let good = self.states().filter(|state| broken(*state).next().is_none()).collect();
+        for (number, action) in self.system.actions.iter().enumerate() {
+            let effect = self.effect_on(action, &good);
+            let failed = effect.states.into_iter().flat_map(broken).chain(effect.fails_assertion.then_some(None));
+            failures.extend(failed.map(|invariant| (invariant, Some(number))));
         }
         failures
     }
