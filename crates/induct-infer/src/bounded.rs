@@ -101,6 +101,6 @@ impl<'p> BoundedInduction<'p> {
     }
 
     pub fn size(&self) -> usize {
-        self.step.circuit.size
+        self.initial.circuit.size + self.step.circuit.size
     }
 }

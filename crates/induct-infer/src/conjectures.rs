@@ -11,6 +11,7 @@ use crate::bank::Block;
 use crate::bounded::BoundedInduction;
 use crate::cube::Cube;
 use crate::judge::{Cti, Problem};
+use crate::kept::Kept;
 use crate::unbounded;
 
 /// Structures with up to so many extra elements are tried before those of any size.
@@ -20,6 +21,8 @@ const TRIAL_EXTRAS: [usize; 2] = [2, 4];
 pub(crate) const MAX_EXTRA: usize = 14;
 /// A solver that has grown past this is made again without its retired conjectures.
 const MAX_SOLVER_SIZE: usize = 6_000_000;
+/// For all solvers together.
+const MAX_KEPT_SIZE: usize = 4 * MAX_SOLVER_SIZE;
 /// The number under which a conjecture is assumed while it is only tried out.
 const TRIAL: usize = usize::MAX;
 
@@ -47,15 +50,16 @@ pub(crate) struct Conjectures<'p> {
     problem: &'p Problem,
     stop: Stop,
     all: Vec<Conjecture>,
-    solvers: Vec<Option<BoundedInduction<'p>>>,
+    /// By their number of extra elements.
+    solvers: Kept<usize, BoundedInduction<'p>>,
     /// The time for one check over structures of any size.
     pub patience: Duration,
 }
 
 impl<'p> Conjectures<'p> {
     pub fn new(problem: &'p Problem, stop: &Stop) -> Self {
-        let mut conjectures =
-            Self { problem, stop: stop.clone(), all: Vec::new(), solvers: Vec::new(), patience: Duration::ZERO };
+        let solvers = Kept::new(MAX_KEPT_SIZE);
+        let mut conjectures = Self { problem, stop: stop.clone(), all: Vec::new(), solvers, patience: Duration::ZERO };
         problem.goals.iter().for_each(|goal| conjectures.push(goal.clone(), None));
         conjectures
     }
@@ -129,7 +133,7 @@ impl<'p> Conjectures<'p> {
         {
             if std::mem::replace(&mut conjecture.standing, standing) == Standing::Alive {
                 log::trace!("drop {}", conjecture.formula);
-                self.solvers.iter_mut().flatten().for_each(|solver| solver.retire(number));
+                self.solvers.values_mut().for_each(|solver| solver.retire(number));
                 fallen.push(number);
             }
         }
@@ -171,12 +175,13 @@ impl<'p> Conjectures<'p> {
         extra: usize,
         stop: &Stop,
     ) -> Result<Result<Vec<usize>, Cti>, Halt> {
-        self.solvers.resize_with(self.solvers.len().max(extra + 1), || None);
-        let kept = self.solvers[extra].take().filter(|solver| solver.size() < MAX_SOLVER_SIZE);
+        let kept = self.solvers.take(&extra);
         let mut solver = kept.map_or_else(|| BoundedInduction::new(self.problem, extra, &self.stop), Ok)?;
         let answer = solver.check(formula, self.assumed().chain(assumes_it.then_some((TRIAL, formula))), stop);
         solver.retire(TRIAL);
-        self.solvers[extra] = Some(solver);
+        if solver.size() < MAX_SOLVER_SIZE {
+            self.solvers.put(extra, solver.size(), solver);
+        }
         answer
     }
 

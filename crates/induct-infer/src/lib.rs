@@ -12,6 +12,7 @@ mod generalise;
 mod houdini;
 mod instance;
 mod judge;
+mod kept;
 mod learn;
 mod pdr;
 mod race;

@@ -9,12 +9,15 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::instance::Instance;
 use crate::judge::Problem;
+use crate::kept::Kept;
 use crate::vocabulary::{Sizes, State};
 
 const MAX_WALK: usize = 40;
 const MAX_SAMPLED_ATOMS: usize = 4_000;
 /// Sampling an instance ends when so many steps in a row bring nothing new.
 const PATIENCE: usize = 60;
+/// For all walkers together, which then take some hundreds of megabytes. See [`Walker::size`].
+const MAX_KEPT_SIZE: usize = 16_000_000;
 
 /// The value of each symbol at each tuple.
 type Cells = Vec<Value>;
@@ -37,8 +40,9 @@ struct Walker {
 
 pub(crate) struct Sampler<'p> {
     problem: &'p Problem,
-    /// None for an instance that cannot be grounded.
-    walkers: FxHashMap<Sizes, Option<Walker>>,
+    walkers: Kept<Sizes, Walker>,
+    /// The instances that have been asked for, and whether they can be grounded.
+    tried: FxHashMap<Sizes, bool>,
     random: Rng,
     /// The fewest steps after which a goal has been seen to fail, and at which sizes.
     pub broken_after: Option<(usize, Sizes)>,
@@ -98,6 +102,15 @@ impl Walker {
         })
     }
 
+    /// A literal of a clause and a cell of a state take about as much memory as each other.
+    fn size(&self) -> usize {
+        self.initial.grounder.circuit.size + self.step.grounder.circuit.size + self.cells_met()
+    }
+
+    fn cells_met(&self) -> usize {
+        self.met.len() * self.before.len()
+    }
+
     /// Takes one of the actions, trying them in order.
     fn advance(&mut self, from: &Cells, order: &[usize], stop: &Stop) -> Option<Cells> {
         let held = self.before.iter().zip(from).map(|(row, value)| Some(row.iter().find(|it| it.0 == *value)?.1));
@@ -115,11 +128,12 @@ impl Walker {
 
 impl<'p> Sampler<'p> {
     pub fn new(problem: &'p Problem, seed: u32) -> Self {
-        Self { problem, walkers: FxHashMap::default(), random: Rng::with_seed(seed.into()), broken_after: None }
+        let (walkers, random) = (Kept::new(MAX_KEPT_SIZE), Rng::with_seed(seed.into()));
+        Self { problem, walkers, tried: FxHashMap::default(), random, broken_after: None }
     }
 
     pub fn knows(&self, sizes: &[usize]) -> bool {
-        self.walkers.contains_key(sizes)
+        self.tried.contains_key(sizes)
     }
 
     /// Some sizes that are the same or a little larger.
@@ -129,12 +143,24 @@ impl<'p> Sampler<'p> {
 
     /// Takes about so many steps in an instance, and returns the new states.
     pub fn sample(&mut self, sizes: &[usize], steps: usize, stop: &Stop) -> Vec<State> {
-        let (random, problem) = (&mut self.random, self.problem);
-        let walker = self
-            .walkers
-            .entry(sizes.to_vec())
-            .or_insert_with(|| Walker::new(problem, sizes, random.u32(..1000), stop).ok());
-        let (Some(walker), mut states) = (walker, Vec::new()) else { return Vec::new() };
+        if self.tried.get(sizes) == Some(&false) {
+            return Vec::new();
+        }
+        let sizes = sizes.to_vec();
+        let kept = self.walkers.take(&sizes);
+        let walker = kept.or_else(|| Walker::new(self.problem, &sizes, self.random.u32(..1000), stop).ok());
+        self.tried.insert(sizes.clone(), walker.is_some());
+        let Some(mut walker) = walker else { return Vec::new() };
+        if walker.cells_met() > MAX_KEPT_SIZE / 2 {
+            (walker.met, walker.seen) = Default::default();
+        }
+        let states = self.walk(&mut walker, &sizes, steps, stop);
+        self.walkers.put(sizes, walker.size(), walker);
+        states
+    }
+
+    fn walk(&mut self, walker: &mut Walker, sizes: &[usize], steps: usize, stop: &Stop) -> Vec<State> {
+        let (random, mut states) = (&mut self.random, Vec::new());
         let (mut taken, mut stale) = (0, 0);
         while taken < steps && stale < PATIENCE && !stop.is_due() {
             let is_fresh = walker.met.is_empty() || random.bool();
