@@ -50,3 +50,21 @@ fn instantiated(formula: &Term, ground: &[Term], budget: &Cell<usize>) -> Term {
         _ => formula.clone(),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use induct_logic::{Sort, Symbol, SymbolKind};
+
+    use super::*;
+
+    #[test]
+    fn no_instance_is_made_once_the_budget_is_spent() {
+        let sort = Sort::uninterpreted("s");
+        let symbol = |name: &str, arity| Symbol::new(name, SymbolKind::Rigid, vec![sort.clone(); arity], sort.clone());
+        let (vars, ground) = ([Var::new("X", &sort)], ["a", "b", "c"].map(|name| symbol(name, 0).of(&[])));
+        let body = symbol("f", 1).of(&vars).equals(&Term::var(&vars[0]));
+        let count =
+            |budget| instantiated(&Term::forall(&vars, body.clone()), &ground, &Cell::new(budget)).conjuncts().len();
+        assert_eq!([count(2 * body.size()), count(MAX_NODES)], [2, 3]);
+    }
+}

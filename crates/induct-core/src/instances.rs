@@ -79,3 +79,22 @@ pub(crate) fn decide(formulas: &[Term], seed: u32, turn: &Stop, stop: &Stop) -> 
         Err(Halt::TooLarge | Halt::Unbounded) => (Outcome::GaveUp(String::new()), None),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use induct_logic::{Sort, Symbol, SymbolKind};
+
+    use super::*;
+
+    #[test]
+    fn a_universal_formula_gives_way_to_the_chosen_instances() {
+        let sort = Sort::uninterpreted("s");
+        let (vars, chosen) =
+            ([Var::new("X", &sort)], Symbol::new("c", SymbolKind::Rigid, Vec::new(), sort.clone()).of(&[]));
+        let relation = Symbol::new("p", SymbolKind::Rigid, vec![sort], Sort::BOOL);
+        let (universal, mut instances) = (Term::forall(&vars, relation.of(&vars)), Instances::new());
+        assert_eq!(instances.of(&universal, &[]), Term::bool(true));
+        instances.add(&universal, Vec::new(), [vec![chosen.clone()]].into_iter());
+        assert_eq!(instances.of(&universal, &[]), Term::app(&relation, [chosen]));
+    }
+}

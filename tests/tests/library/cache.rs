@@ -74,6 +74,18 @@ fn a_damaged_entry_is_a_miss() {
 }
 
 #[test]
+fn an_entry_that_is_no_file_is_not_waited_for() {
+    let (cache, text) = (tempfile::tempdir().unwrap(), [LOCK, LEMMA].concat());
+    assert_eq!(verdict(&text, cache.path()), Verdict::Proved);
+    for (path, _) in entries(cache.path()) {
+        std::fs::remove_file(&path).unwrap();
+        assert!(std::process::Command::new("mkfifo").arg(path).status().unwrap().success());
+    }
+    assert_eq!(verdict(LOCK, cache.path()), Verdict::Refuted);
+    assert_eq!(verdict(&text, cache.path()), Verdict::Proved);
+}
+
+#[test]
 fn many_checks_share_one_cache_at_once() {
     let cache = tempfile::tempdir().unwrap();
     std::thread::scope(|scope| {

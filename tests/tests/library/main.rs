@@ -4,6 +4,7 @@ mod audit;
 mod builder;
 mod cache;
 mod counterexamples;
+mod induction;
 mod inference;
 mod obligations;
 mod running;

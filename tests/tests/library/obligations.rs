@@ -1,6 +1,6 @@
 //! What each obligation may assume, and its texts.
 
-use induct::Language::Mypyvy;
+use induct::Language::{Ivy, Mypyvy};
 use induct::Verdict;
 use induct_tests::{check, proves, refuted};
 use itertools::Itertools;
@@ -18,7 +18,7 @@ fn obligations_have_stable_names_and_texts() {
 #[test]
 fn a_repeated_name_gets_a_number() {
     let model = induct::parse(
-        induct::Language::Ivy,
+        Ivy,
         "#lang ivy1.7\nrelation r\naction a = { assert r }\naction b = { call a; r := *; call a }\nexport b",
     );
     let report = model.unwrap().check();
@@ -39,6 +39,22 @@ fn a_layer_assumes_the_earlier_ones_and_no_later_one() {
 fn a_false_lower_layer_is_reported_even_if_the_upper_one_follows_from_it() {
     let text = "mutable relation r\ntransition flip() modifies r new(r) <-> !r\nlayer a\ninvariant [low] r\nlayer b\ninvariant [high] r";
     assert_eq!(refuted(&check(Mypyvy, text)), ["consecution/low/flip", "initiation/low"]);
+}
+
+#[test]
+fn a_false_property_does_not_hide_a_later_one() {
+    let text = "#lang ivy1.7\nrelation p\nproperty [one] p\nproperty [two] p";
+    assert_eq!(refuted(&check(Ivy, text)), ["theorem/one", "theorem/two"]);
+}
+
+#[test]
+fn a_step_ends_at_the_assertion_that_fails() {
+    let text = "#lang ivy1.7\nrelation r\naction early = { r := false }\naction late = { r := true }
+        action go = {\ncall early;\nassert [set] r;\ncall late }\nexport go";
+    let report = check(Ivy, text);
+    let cti = report.refuted().exactly_one().ok().unwrap().counterexample.as_ref().unwrap();
+    assert_eq!(cti.states.len(), 1);
+    assert_eq!(cti.steps[0].path.iter().map(|entry| entry.line).collect_vec(), [6]);
 }
 
 #[test]

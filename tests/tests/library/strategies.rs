@@ -18,12 +18,17 @@ const GROUND_OUTSIDE_THE_FRAGMENT: usize = 3;
 
 /// The verdict of one strategy on a text's only obligation.
 #[track_caller]
-fn alone(strategy: usize, text: &str, scope: &[(&str, usize)]) -> Verdict {
+pub fn alone(strategy: usize, text: &str, scope: &[(&str, usize)]) -> Verdict {
+    alone_within(Duration::from_secs(60), strategy, text, scope)
+}
+
+#[track_caller]
+pub fn alone_within(timeout: Duration, strategy: usize, text: &str, scope: &[(&str, usize)]) -> Verdict {
     let source = induct_logic::Source::new("test", text);
     let spec = induct_lang::load(&source, induct_lang::Language::Mypyvy, &Default::default()).unwrap();
     let query = induct_core::obligations(&spec.systems[0]).into_iter().map(|it| it.query).exactly_one().ok().unwrap();
     let scope = scope.iter().map(|(sort, size)| (sort.to_string(), *size)).collect();
-    let options = induct_core::Options { strategy: Some(strategy), jobs: 1, scope, ..Default::default() };
+    let options = induct_core::Options { strategy: Some(strategy), jobs: 1, scope, timeout, ..Default::default() };
     match &induct_core::solve(&[query], &options, &options.stop())[0] {
         Answer::Valid => Verdict::Proved,
         Answer::Invalid(example) if example.confirmed => Verdict::Refuted,
@@ -86,6 +91,14 @@ fn a_few_instances_prove_what_is_outside_the_fragment() {
         assert_eq!(alone(strategy, ENDLESS, &[]), Verdict::Proved);
         assert_eq!(alone(strategy, &changed(&broken, "axiom p(c)", "axiom p(c) | !p(c)"), &[]), on_broken);
     }
+}
+
+#[test]
+fn a_few_instances_are_taken_under_a_disjunction() {
+    let guarded = changed(ENDLESS, "axiom p(X) &", "axiom r(c, c) | forall X, Y. p(X) &");
+    let broken = changed(&guarded, "axiom r(c, c) |", "axiom p(c) |");
+    let verdicts = [guarded, broken].map(|text| alone(HORIZON_OUTSIDE_THE_FRAGMENT, &text, &[]));
+    assert_eq!(verdicts, [Verdict::Proved, Verdict::Unknown]);
 }
 
 #[test]
