@@ -50,6 +50,16 @@ fn each_part_of_a_goal_has_its_own_induction() {
     induction_proves(text, "(on ->", "(!on ->");
 }
 
+#[test]
+fn an_update_that_is_too_long_to_substitute_is_still_known() {
+    let text = "sort node\nimmutable relation e(node, node)\nimmutable constant a: node\nimmutable constant b: node
+        mutable constant at: node\ninit e(at, at)
+        transition hop(n: node) modifies at
+          e(n, n) & new(at) = (if e(a, b) & e(b, a) & e(a, n) & e(n, a) & e(b, n) & e(n, b) then n else at)
+        invariant closure(X, Y. e(X, Y))(at, at)";
+    induct_tests::proves(induct::Language::Mypyvy, text, &[("else at", "else a")]);
+}
+
 /// The closure is there only to call for induction.
 const PAIRS: &str = "sort node @finite\nimmutable relation e(node, node)\nimmutable relation good(node, node)
     axiom e(A, B) -> closure(X, Y. e(X, Y))(B, A)\ntheorem good(R, N)\n";

@@ -145,7 +145,9 @@ fn a_formula_that_is_too_deep_is_not_proved() {
         transition wipe() modifies e  !new(e(X, Y))",
         far("a")
     );
-    assert_ne!(load(&text).check_with(&briefly()).verdict, Verdict::Proved);
+    let report = load(&text).check_with(&briefly());
+    assert_ne!(report.verdict, Verdict::Proved);
+    assert!(report.to_string().contains("nested more than 1000 deep"), "{report}");
 }
 
 #[test]
