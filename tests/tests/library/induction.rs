@@ -60,8 +60,9 @@ fn an_update_that_is_too_long_to_substitute_is_still_known() {
     induct_tests::proves(induct::Language::Mypyvy, text, &[("else at", "else a")]);
 }
 
-/// The closure is there only to call for induction.
-const PAIRS: &str = "sort node @finite\nimmutable relation e(node, node)\nimmutable relation good(node, node)
+/// The closure is there only to call for induction. No relation here can be tried as an order, so the real one comes soon.
+const PAIRS: &str = "sort node @finite\nsort other\nimmutable relation e(other, other)
+    immutable relation marked(node, node, bool)\ndefinition good(x: node, y: node) = marked(x, y, true)
     axiom e(A, B) -> closure(X, Y. e(X, Y))(B, A)\ntheorem good(R, N)\n";
 
 #[test]

@@ -1,8 +1,8 @@
 //! What each obligation may assume, and its texts.
 
 use induct::Language::{Ivy, Mypyvy};
-use induct::Verdict;
-use induct_tests::{check, proves, refuted};
+use induct::{Options, Verdict};
+use induct_tests::{changed, check, proves, refuted};
 use itertools::Itertools;
 
 use crate::{LEMMA, LOCK, pyv};
@@ -65,6 +65,24 @@ fn a_derived_symbol_changes_with_what_it_is_made_of() {
 }
 
 #[test]
+fn in_a_choice_of_steps_a_derived_symbol_has_its_new_value() {
+    let text = "mutable relation r\nmutable relation s\nderived relation d: d <-> r\ninit !r & !s\n\
+        transition flip() modifies r (new(r) <-> !r) & !new(d)\ntransition set() modifies s new(s)\nsafety !r";
+    let verdicts =
+        [text.to_owned(), changed(text, "!new(d)", "new(d)")].map(|it| pyv(&it).bmc(2, &Options::new()).verdict);
+    assert_eq!(verdicts, [Verdict::Proved, Verdict::Refuted]);
+}
+
+#[test]
+fn in_a_choice_of_steps_each_action_has_its_own_locals() {
+    let text = "#lang ivy1.7\nrelation r, s, t\nafter init { r := false; s := false; t := true }
+        action copy = { var x:bool := r; s := x }\naction deny = { var x:bool := ~r; t := x }
+        export copy\nexport deny\ninvariant ~s & t";
+    let verdict = |text: &str| induct::parse(Ivy, text).unwrap().bmc(2, &Options::new()).verdict;
+    assert_eq!([verdict(text), verdict(&changed(text, ":= ~r", ":= r"))], [Verdict::Proved, Verdict::Refuted]);
+}
+
+#[test]
 fn a_two_state_theorem_has_two_free_states() {
     let text = "mutable relation r\ntwostate theorem r & new(r) -> new(r)";
     proves(Mypyvy, text, &[("r & new(r) ->", "r ->")]);
@@ -77,7 +95,7 @@ fn induction_needs_an_order_and_a_finite_sort() {
         theorem X = goal | closure(A, B. step(A, B))(X, goal)";
     let no_order = "immutable relation le(t, t)";
     proves(Mypyvy, text, &[("include total_order(le, t)", no_order), (" & Y != X", "")]);
-    let endless = pyv(&text.replace(" @finite", ""))
-        .check_with(&induct::Options::new().timeout(std::time::Duration::from_secs(2)));
+    let endless =
+        pyv(&text.replace(" @finite", "")).check_with(&Options::new().timeout(std::time::Duration::from_secs(2)));
     assert_eq!(endless.verdict, Verdict::Unknown);
 }
