@@ -64,10 +64,11 @@ fn a_derived_symbol_changes_with_what_it_is_made_of() {
     proves(Mypyvy, text, &[("modifies s !new(s)", "modifies r !new(r)")]);
 }
 
+/// The last step of a bounded check is no choice, so here and below it only raises the alarm.
 #[test]
 fn in_a_choice_of_steps_a_derived_symbol_has_its_new_value() {
     let text = "mutable relation r\nmutable relation s\nderived relation d: d <-> r\ninit !r & !s\n\
-        transition flip() modifies r (new(r) <-> !r) & !new(d)\ntransition set() modifies s new(s)\nsafety !r";
+        transition flip() modifies r (new(r) <-> !r) & !new(d)\ntransition alarm() modifies s r & new(s)\nsafety !s";
     let verdicts =
         [text.to_owned(), changed(text, "!new(d)", "new(d)")].map(|it| pyv(&it).bmc(2, &Options::new()).verdict);
     assert_eq!(verdicts, [Verdict::Proved, Verdict::Refuted]);
@@ -75,11 +76,13 @@ fn in_a_choice_of_steps_a_derived_symbol_has_its_new_value() {
 
 #[test]
 fn in_a_choice_of_steps_each_action_has_its_own_locals() {
-    let text = "#lang ivy1.7\nrelation r, s, t\nafter init { r := false; s := false; t := true }
-        action copy = { var x:bool := r; s := x }\naction deny = { var x:bool := ~r; t := x }
-        export copy\nexport deny\ninvariant ~s & t";
+    let text = "#lang ivy1.7\ntype node\nrelation r(N:node), s, t, bad
+        after init { r(N) := false; s := false; t := true; bad := false }
+        action raise = { if exists N. r(N) { s := true } }\naction lower = { if forall N. ~r(N) {} else { t := false } }
+        action alarm = { require s | ~t; bad := true }
+        export raise\nexport lower\nexport alarm\ninvariant ~bad";
     let verdict = |text: &str| induct::parse(Ivy, text).unwrap().bmc(2, &Options::new()).verdict;
-    assert_eq!([verdict(text), verdict(&changed(text, ":= ~r", ":= r"))], [Verdict::Proved, Verdict::Refuted]);
+    assert_eq!([verdict(text), verdict(&changed(text, "N. ~r", "N. r"))], [Verdict::Proved, Verdict::Refuted]);
 }
 
 #[test]
