@@ -77,7 +77,7 @@ fn in_a_choice_of_steps_a_derived_symbol_has_its_new_value() {
 #[test]
 fn in_a_choice_of_steps_each_action_has_its_own_locals() {
     let text = "#lang ivy1.7\ntype node\nrelation r(N:node), s, t, bad
-        after init { r(N) := false; s := false; t := true; bad := false }
+        axiom ~r(N)\nafter init { s := false; t := true; bad := false }
         action raise = { if exists N. r(N) { s := true } }\naction lower = { if forall N. ~r(N) {} else { t := false } }
         action alarm = { require s | ~t; bad := true }
         export raise\nexport lower\nexport alarm\ninvariant ~bad";
