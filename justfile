@@ -41,7 +41,7 @@ fuzz seconds="600":
 
 # Mutate the code that makes and discharges obligations. It needs cargo-mutants and cargo-nextest.
 mutants *args:
-    INDUCT_CASES=10 INSTA_UPDATE=no cargo mutants --timeout 45 {{args}}
+    INDUCT_CASES=10 INSTA_UPDATE=no cargo mutants --timeout 90 {{args}}
 
 # Run benchmarks, as in `just bench --corpus DIR mypyvy ivy`; see docs/performance.md.
 bench *args:
