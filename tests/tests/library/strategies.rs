@@ -97,6 +97,7 @@ fn a_few_instances_prove_what_is_outside_the_fragment() {
 fn a_few_instances_are_taken_under_a_disjunction() {
     let guarded = changed(ENDLESS, "axiom p(X) &", "axiom r(c, c) | forall X, Y. p(X) &");
     let broken = changed(&guarded, "axiom r(c, c) |", "axiom p(c) |");
+    assert_eq!(pyv(&broken).check().verdict, Verdict::Refuted);
     let verdicts = [guarded, broken].map(|text| alone(HORIZON_OUTSIDE_THE_FRAGMENT, &text, &[]));
     assert_eq!(verdicts, [Verdict::Proved, Verdict::Unknown]);
 }
