@@ -29,11 +29,8 @@ impl FirstLook {
         if options.plain || options.strategy.is_some() {
             return Attempt::Unfinished;
         }
-        if problem.goal.as_bool() == Some(true) {
-            return Attempt::Valid(Evidence::Trivial);
-        }
-        if options.cache.as_ref().is_some_and(|cache| cache.has(&problem, &options.scope)) {
-            return Attempt::Valid(Evidence::Cached);
+        if let Some(evidence) = known_already(&problem, turn) {
+            return Attempt::Valid(evidence);
         }
         if !options.scope.is_empty() || problem.is_beyond_first_order() {
             return Attempt::Unfinished;
@@ -54,11 +51,8 @@ impl FirstLook {
             return None;
         }
         let problem = turn.query.near_problem().filter(|it| it.mistake().is_none() && !it.is_beyond_first_order())?;
-        if problem.goal.as_bool() == Some(true) {
-            return Some(Evidence::Trivial);
-        }
-        if options.cache.as_ref().is_some_and(|cache| cache.has(&problem, &options.scope)) {
-            return Some(Evidence::Cached);
+        if let Some(evidence) = known_already(&problem, turn) {
+            return Some(evidence);
         }
         let solver = self.for_all.get_or_insert_with(|| holding(problem.shared(), options.seed));
         let follows = check(solver, &[switch()], &problem, turn) == Outcome::Unsat;
@@ -80,6 +74,15 @@ impl FirstLook {
         }
         follows
     }
+}
+
+/// Why the goal follows with no solver, if it does.
+fn known_already(problem: &Problem, turn: &Turn) -> Option<Evidence> {
+    if problem.goal.as_bool() == Some(true) {
+        return Some(Evidence::Trivial);
+    }
+    let cache = turn.options.cache.as_ref()?;
+    cache.has(problem, &turn.options.scope).then_some(Evidence::Cached)
 }
 
 /// Z3 instantiates what is asserted as soon as a level is opened, and cannot be interrupted then. So the hypotheses

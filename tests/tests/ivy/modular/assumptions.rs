@@ -340,3 +340,36 @@ instance part : segment(part, bool, list)
 export action cut(x:list, e:part) = { var y := part.make(x, 0, e) }";
     refuses(circle, 7, "cannot be defined from `part.value`");
 }
+
+#[test]
+fn nothing_that_is_assumed_may_bound_the_librarys_sockets() {
+    let network = "\ninclude tcp\ntype host\ninstance net : tcp_network(host, bool)\n";
+    refuses(&format!("{network}axiom X:net.socket = Y"), 5, "never to run out");
+    refuses(&format!("{network}trusted isolate few = {{ property X:net.socket = Y }}"), 5, "never to run out");
+    refuses(
+        &format!(
+            "{network}relation same(X:net.socket, Y:net.socket) = (X = Y)\nrelation one = forall X, Y. same(X, Y)\naxiom one"
+        ),
+        7,
+        "never to run out",
+    );
+}
+
+#[test]
+fn an_ordered_map_needs_an_iterator_of_the_library() {
+    let text = "
+include collections
+object key = {
+    type this
+    alias t = this
+    object iter = {
+        type t = struct { is_end : bool, val : key }
+        relation done(V:key, P:t)
+        relation ahead(V:key, P:t)
+        relation between(L:t, V:key, H:t)
+    }
+}
+instance m : ordered_map(key, bool)
+export action go(i:key.iter.t) = { require ~i.is_end; var j := m.next(i) }";
+    refuses(text, 8, "only with an iterator of the library");
+}

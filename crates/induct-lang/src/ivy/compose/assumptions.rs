@@ -1,6 +1,6 @@
 //! What is assumed of every state must not be something that the program itself can make false.
 
-use induct_logic::{Diagnostic, OrderedSet, Span, Symbol};
+use induct_logic::{Diagnostic, OrderedSet, Sort, Span, Symbol, Term};
 
 use super::rule::Composition;
 use crate::ivy::parse::syntax::Role;
@@ -11,6 +11,7 @@ pub(crate) fn unsafe_assumptions(composition: &Composition, warnings: &mut Vec<D
     let program = composition.graph.program;
     let mut errors = mutable_axioms(program);
     errors.extend(axioms_about_witnesses(program));
+    errors.extend(bounds_on_sockets(composition));
     for view in composition.views.iter().filter(|view| view.isolate.trusted) {
         for position in view.claims(Role::Property).filter(|position| view.proves(*position)) {
             let property = &program.claims[position];
@@ -36,19 +37,23 @@ fn assigned_by_user<'p>(composition: &Composition<'p>, symbols: OrderedSet<Symbo
     })
 }
 
+/// The place and the symbols of each axiom schema, and of each plain axiom if `plain_too`.
+fn axioms(program: &Program, plain_too: bool) -> impl Iterator<Item = (&Span, OrderedSet<Symbol>)> {
+    let plain = program.claims.iter().filter(move |claim| plain_too && claim.role == Role::Axiom);
+    let plain = plain.map(|axiom| (&axiom.span, axiom.formula.symbols()));
+    plain.chain(program.axiom_schemata.iter().map(|schema| (&schema.span, schema.mentioned())))
+}
+
 /// From 1.7 Ivy refuses an axiom about what an action assigns, since it would silently forbid steps. A schema forbids
 /// none in any version, and so would just be false.
 fn mutable_axioms(program: &Program) -> Vec<Diagnostic> {
     let assigned = program.assigned_anywhere();
-    let plain = program.claims.iter().filter(|claim| claim.role == Role::Axiom && program.version.at_least(7));
-    let plain = plain.map(|axiom| (&axiom.span, axiom.formula.symbols()));
-    let schemata = program.axiom_schemata.iter().map(|schema| (&schema.span, schema.mentioned()));
     let error = |(span, symbols)| {
         let symbol = program.support(symbols).into_iter().find(|symbol| assigned.contains(symbol))?;
         let message = format!("this axiom constrains mutable state: an action assigns `{}`", symbol.user_name());
         Some(Diagnostic::error(span, message).help("make it an invariant, so that it is proved"))
     };
-    plain.chain(schemata).filter_map(error).collect()
+    axioms(program, program.version.at_least(7)).filter_map(error).collect()
 }
 
 /// The witness of a property is chosen to fit that property. An axiom could ask for another value.
@@ -59,13 +64,42 @@ fn axioms_about_witnesses(program: &Program) -> Vec<Diagnostic> {
     if witnesses.is_empty() {
         return Vec::new();
     }
-    let plain = program.claims.iter().filter(|claim| claim.role == Role::Axiom);
-    let plain = plain.map(|axiom| (&axiom.span, axiom.formula.symbols()));
-    let schemata = program.axiom_schemata.iter().map(|schema| (&schema.span, schema.mentioned()));
     let error = |(span, symbols)| {
         let witness = program.support(symbols).into_iter().find(|symbol| witnesses.contains(symbol))?;
         let message = format!("`{}` is chosen by a property, so an axiom cannot speak of it", witness.user_name());
         Some(Diagnostic::error(span, message).help("add this to the property that names it"))
     };
-    plain.chain(schemata).filter_map(error).collect()
+    axioms(program, true).filter_map(error).collect()
+}
+
+/// Unless its sort of sockets is interpreted, the library promises that they never run out. Only a claim about all
+/// sockets could deny that.
+fn bounds_on_sockets(composition: &Composition) -> Vec<Diagnostic> {
+    let program = composition.graph.program;
+    let kept = program.symbols.iter().filter(|(name, _)| program.is_declared_by_library(name));
+    let freedom = kept.filter(|(name, _)| name.ends_with(".spec._is_free"));
+    let mut endless: Vec<&Sort> = freedom.filter_map(|(_, symbol)| symbol.domain().last()).collect();
+    endless.retain(|sort| !program.interpretations.iter().any(|known| known.sort == **sort));
+    let is_socket = |term: &Term| term.as_var().is_some_and(|var| endless.contains(&var.sort()));
+    let ranges_over_sockets = |formula: &Term| {
+        let support = program.support(formula.symbols());
+        let meanings = program.definitions.iter().filter(|defined| support.contains(&defined.symbol));
+        formula.any(&is_socket) || meanings.into_iter().any(|defined| defined.meaning.term().any(&is_socket))
+    };
+    let mut assumed: Vec<(&Span, &Term)> = Vec::new();
+    assumed.extend(program.claims.iter().filter(|it| it.role == Role::Axiom).map(|it| (&it.span, &it.formula)));
+    assumed.extend(program.axiom_schemata.iter().map(|schema| (&schema.span, &schema.conclusion)));
+    for view in composition.views.iter().filter(|view| view.isolate.trusted) {
+        let properties = view.claims(Role::Property).filter(|position| view.proves(*position));
+        assumed.extend(properties.map(|position| &program.claims[position]).map(|it| (&it.span, &it.formula)));
+    }
+    let mut errors = Vec::new();
+    for (span, formula) in assumed {
+        if !span.is_built_in() && ranges_over_sockets(formula) {
+            let error =
+                Diagnostic::error(span, "the library trusts its sockets never to run out, and this could deny it");
+            errors.push(error.help("to have finitely many, `interpret` their sort as a range"));
+        }
+    }
+    errors
 }
