@@ -6,6 +6,7 @@
 mod analyse;
 mod cache;
 mod counterexample;
+mod liveness;
 mod options;
 mod pose;
 mod prove;
@@ -22,8 +23,9 @@ pub use counterexample::data::{Counterexample, Interpretation, PathEntry, Sequen
 pub use counterexample::map::Map;
 pub use counterexample::states::{run_of, state_of_numbers, structures};
 pub use induct_solver::{Cancel, Deadline, Pool, Scope, Tasks};
+pub use liveness::lasso::bounded_lasso;
 pub use options::{Observer, Options, Progress};
-pub use pose::obligation::{Kind, Obligation, obligations, trace_obligations};
+pub use pose::obligation::{Kind, LivenessCondition, Obligation, obligations, trace_obligations};
 pub use pose::query::{Context, Hypothesis, Query};
 pub use pose::unroll::Unrolling;
 pub use prove::answer::{Answer, Evidence, Instantiated, Reason, ThresholdLimit};

@@ -161,7 +161,11 @@ impl Session {
     /// Tells a real bug from a weak invariant: looks for an execution that breaks what the selected CTI breaks, and then
     /// for one that breaks another conjecture that has a CTI. Finding none within the depth proves nothing.
     pub fn explain(&mut self) -> Result<Option<Execution>, SessionError> {
-        let first = self.selected()?.property;
+        let selected = self.selected()?;
+        let first = selected.property;
+        if selected.counterexample.loop_start.is_some() {
+            return Ok(Some(Execution { property: first, counterexample: selected.counterexample }));
+        }
         let system = &self.draft.spec.executable_system().map_err(SessionError::one)?;
         let options = &self.opening.options;
         let failing = [&first].into_iter().chain(self.ctis().iter().map(|cti| &cti.property)).unique().collect_vec();

@@ -51,6 +51,9 @@ pub struct Cti {
     pub kind: Kind,
     /// The action that breaks it.
     pub action: Option<String>,
+    /// For the proof of a liveness claim, which condition fails, in plain words. A lasso has none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub condition: Option<String>,
     /// The isolate whose proof fails, if the file has several.
     pub isolate: Option<String>,
     /// Its declaration.

@@ -55,7 +55,7 @@ impl Session {
     }
 
     fn record(&self, obligation: Obligation, finding: Finding, findings: &mut Findings) {
-        let Obligation { name, kind, property, action, span, query, .. } = obligation;
+        let Obligation { name, kind, property, action, span, query, liveness, .. } = obligation;
         let fact = Fact::unlabelled(property, span, query.goal);
         let entry = if matches!(kind, Kind::Initiation | Kind::Consecution) { self.entry_of(&fact) } else { None };
         let property = entry.map_or(&fact.name, |entry| &entry.name).clone();
@@ -67,12 +67,29 @@ impl Session {
                 findings.reasons.push(format!("{name}: {reason}"));
                 Status::Unknown
             }
+            // Each condition that fails has the same lasso.
+            Finding::Refuted(run) if run.loop_start.is_some() => {
+                let claim = liveness.and_then(|condition| query.context.system.liveness.get(condition.claim));
+                if findings.ctis.iter().all(|cti| cti.property != property || cti.counterexample != *run) {
+                    findings.ctis.push(Cti {
+                        property: property.clone(),
+                        kind,
+                        action: None,
+                        condition: None,
+                        isolate: query.context.system.name.clone(),
+                        text: claim.and_then(|claim| claim.span.text()).unwrap_or_default().to_owned(),
+                        counterexample: *run,
+                    });
+                }
+                Status::Refuted
+            }
             Finding::Refuted(counterexample) => {
                 let text = entry.map(|entry| entry.declaration.as_str()).or(fact.span.text());
                 findings.ctis.push(Cti {
                     property: property.clone(),
                     kind,
                     action: action.clone(),
+                    condition: liveness.map(|condition| condition.failure),
                     isolate: query.context.system.name.clone(),
                     text: text.unwrap_or_default().to_owned(),
                     counterexample: *counterexample,

@@ -53,7 +53,9 @@ pub fn infer(system: &Arc<System>, options: &Options, deadline: &Deadline) -> In
     let start = Instant::now();
     let reserve = TIME_TO_SUM_UP.min(deadline.remaining() / PARTS_TO_SUM_UP);
     let search_deadline = deadline.within(deadline.remaining().saturating_sub(reserve));
-    let problem = Arc::new(Problem::new(system, options));
+    // The lemmas are for safety. The caller's own check of the result takes in the liveness claims.
+    let safety = Arc::new(System { liveness: Vec::new(), ..System::clone(system) });
+    let problem = Arc::new(Problem::new(&safety, options));
     match first_result(&problem, &search_deadline) {
         Some(Inferred::Invariant(lemmas)) => {
             options.report(0, None, "dropping what the proof does not need");

@@ -24,7 +24,8 @@ pub fn fragment_warnings(obligations: &[Obligation], deadline: &Deadline) -> Vec
             .for_each(|hypothesis| shared.add(&context.substituted(&hypothesis.formula), &hypothesis.span));
         let mut own = shared.clone();
         let mut added = Vec::new();
-        let is_users = |obligation: &&Obligation| !obligation.span.is_built_in();
+        // The alternations in a condition of liveness are mostly the rule's own, and no user could remove them.
+        let is_users = |obligation: &&Obligation| !obligation.span.is_built_in() && obligation.kind != Kind::Liveness;
         for obligation in group.iter().filter(is_users).take_while(|_| !deadline.is_due()) {
             let goal = problem_of(obligation).goal;
             if goal.as_bool() == Some(true) {

@@ -82,7 +82,7 @@ impl Encoder {
     /// Writes all that the verdict on an obligation depends on, and its name.
     pub fn obligation(&mut self, obligation: &Obligation) {
         // The name is made of the kind, the property and the action.
-        let Obligation { name, kind: _, property: _, action: _, span: _, query, wants_model } = obligation;
+        let Obligation { name, kind: _, property: _, action: _, span: _, query, wants_model, liveness: _ } = obligation;
         // `cut_short` only says how much of a counterexample is shown.
         let Query { context, extra, goal, cut_short: _ } = query;
         self.text(name);

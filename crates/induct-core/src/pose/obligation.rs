@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::query::Prefixes;
+use crate::liveness::rule::{Condition, Setting, conditions};
 use crate::{Context, Hypothesis, Query, Unrolling};
 
 /// What an obligation is about.
@@ -30,6 +31,8 @@ pub enum Kind {
     Trace,
     /// A temporal specification of a threshold automaton holds.
     Specification,
+    /// A condition in the proof of a liveness claim holds.
+    Liveness,
 }
 
 impl fmt::Display for Kind {
@@ -55,6 +58,17 @@ pub struct Obligation {
     pub query: Query,
     /// Whether it is met by a model of the query, as a `sat trace` is, and not by the query's validity.
     pub wants_model: bool,
+    /// Its part in the proof of a liveness claim, if it has one.
+    pub liveness: Option<LivenessCondition>,
+}
+
+/// The part that an obligation has in the proof of a liveness claim.
+#[derive(Clone, Debug)]
+pub struct LivenessCondition {
+    /// The claim's position in the system.
+    pub claim: usize,
+    /// What a counterexample to the obligation shows, in plain words.
+    pub failure: String,
 }
 
 impl Obligation {
@@ -76,6 +90,7 @@ impl Obligation {
             span: span.clone(),
             query,
             wants_model: false,
+            liveness: None,
         }
     }
 }
@@ -111,6 +126,7 @@ pub fn obligations(system: &Arc<System>) -> Vec<Obligation> {
         }
         all.extend(assertions(system, action));
     }
+    all.extend(liveness(system));
     numbered(all)
 }
 
@@ -147,6 +163,17 @@ fn assume_all<'s>(unrolling: &mut Unrolling, system: &System, properties: impl I
 /// The properties that `names` stand for.
 fn used<'s>(system: &'s System, names: &'s [String]) -> impl Iterator<Item = &'s Property> {
     names.iter().flat_map(|name| system.named(name))
+}
+
+/// Those properties as hypotheses about each state of `context`.
+fn used_in_each_state(context: &Context, names: &[String]) -> Prefixes {
+    let system = &*context.system;
+    let hypothesis = |(used, time): (&Property, u32)| Hypothesis {
+        label: labelled(system, used),
+        span: used.fact.span.clone(),
+        formula: used.fact.formula.shifted(time),
+    };
+    Prefixes::whole(used(system, names).cartesian_product(context.states.clone()).map(hypothesis).collect())
 }
 
 /// The theorems that every action may assume.
@@ -206,13 +233,7 @@ fn induction(system: &Arc<System>, action: Option<&Action>, layer: usize) -> Vec
     for property in
         system.invariants.iter().filter(|invariant| invariant.layer == layer).map(|invariant| &invariant.property)
     {
-        let in_each_state = used(system, &property.uses).cartesian_product(context.states.clone());
-        let hypothesis = |(used, time): (&Property, u32)| Hypothesis {
-            label: labelled(system, used),
-            span: used.fact.span.clone(),
-            formula: used.fact.formula.shifted(time),
-        };
-        let extra = Prefixes::whole(in_each_state.map(hypothesis).collect());
+        let extra = used_in_each_state(&context, &property.uses);
         for goal in property.goals() {
             let query = Query { extra: extra.clone(), ..Query::new(&context, goal.formula.shifted(1)) };
             all.push(Obligation::new(
@@ -261,6 +282,41 @@ pub(crate) fn assertion_queries(context: &Arc<Context>, placed: &Action) -> Vec<
         ..Query::new(context, assertion.claim.clone())
     };
     placed.assertions.iter().enumerate().map(query).collect()
+}
+
+/// The conditions of the liveness claims. They assume the invariants, whose proofs owe nothing to those claims.
+fn liveness(system: &Arc<System>) -> Vec<Obligation> {
+    let mut contexts = FxHashMap::<Setting, Arc<Context>>::default();
+    let mut all = Vec::new();
+    for (position, claim) in system.liveness.iter().enumerate() {
+        for Condition { label, span, setting, goal, failure } in conditions(system, claim) {
+            let context = contexts.entry(setting).or_insert_with(|| under_invariants(system, setting));
+            let query = Query { extra: used_in_each_state(context, &claim.uses), ..Query::new(context, goal) };
+            let action = match setting {
+                Setting::Initial => Some(&*system.init.name),
+                Setting::State => None,
+                Setting::Step(action) => Some(&*system.actions[action].name),
+            };
+            all.push(Obligation {
+                property: claim.name.clone(),
+                liveness: Some(LivenessCondition { claim: position, failure }),
+                ..Obligation::new(Kind::Liveness, &format!("{}/{label}", claim.name), &span, action, query)
+            });
+        }
+    }
+    all
+}
+
+fn under_invariants(system: &Arc<System>, setting: Setting) -> Arc<Context> {
+    let established = || lemmas(system).chain(conjectures(system, ..));
+    let mut unrolling =
+        if setting == Setting::Initial { Unrolling::from_init(system) } else { Unrolling::from_any_state(system) };
+    assume_all(&mut unrolling, system, established());
+    if let Setting::Step(action) = setting {
+        unrolling.step(&system.actions[action]);
+        assume_all(&mut unrolling, system, established().filter(|it| it.fact.formula.mentions(Symbol::is_mutable)));
+    }
+    unrolling.finish()
 }
 
 fn trace_obligation(system: &Arc<System>, trace: &TraceQuery) -> Obligation {

@@ -188,6 +188,11 @@ impl Unrolling {
         self.assume_axioms(false);
     }
 
+    /// The execution so far.
+    pub(crate) fn context(&self) -> &Context {
+        &self.0
+    }
+
     /// The context for queries about this execution.
     pub fn finish(self) -> Arc<Context> {
         Arc::new(self.0)

@@ -6,6 +6,7 @@ mod board;
 mod by_cases;
 pub(crate) mod discharge;
 mod first_look;
+mod lassos;
 mod plan;
 pub(crate) mod schedule;
 mod strategies;

@@ -29,6 +29,10 @@ impl Cti {
     fn failure(&self) -> String {
         match (self.kind, &self.action) {
             (Kind::Assertion, Some(action)) => format!("the assertion `{}` fails in `{action}`", self.property),
+            (Kind::Liveness, _) => match &self.condition {
+                Some(condition) => format!("the proof of `{}` fails: {condition}", self.property),
+                None => format!("`{}` is false: this fair run never reaches its goal", self.property),
+            },
             (_, Some(action)) => format!("`{action}` does not preserve `{}`", self.property),
             (Kind::Initiation, None) => format!("`{}` does not hold at first", self.property),
             (_, None) => format!("`{}` does not hold", self.property),

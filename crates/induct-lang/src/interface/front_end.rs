@@ -63,8 +63,17 @@ pub fn write(spec: &Spec, front_end: &dyn FrontEnd) -> Checked<String> {
     }
     let text = front_end.text_of(system)?;
     match load(&Source::new("the written text", &*text), front_end, &LoadOptions::default()) {
-        Ok(_) => Ok(text),
+        Ok(written) => check_liveness_is_kept(system, &written).map(|()| text),
         Err(errors) => Err(cannot_write(&system.init.span, &errors.iter().take(1).join(""))),
+    }
+}
+
+/// A text without a liveness claim might be proved where the system is not.
+fn check_liveness_is_kept(system: &System, written: &Spec) -> Checked<()> {
+    let kept: usize = written.systems.iter().map(|system| system.liveness.len()).sum();
+    match system.liveness.get(kept) {
+        Some(claim) => Err(cannot_write(&claim.span, "a liveness claim")),
+        None => Ok(()),
     }
 }
 
@@ -81,6 +90,7 @@ fn whole_system(spec: &Spec) -> Checked<&Arc<System>> {
         system.properties().any(|property| !property.goals().is_empty())
             || system.actions.iter().chain([&system.init]).any(|action| !action.assertions.is_empty())
             || !system.traces.is_empty()
+            || !system.liveness.is_empty()
     };
     match spec.systems.iter().filter(has_claims).collect_vec()[..] {
         [] => spec.systems.last().ok_or_else(|| Diagnostic::unplaced("there is no transition system here")),

@@ -77,10 +77,12 @@ impl Spec {
         Self { systems: vec![Arc::new(system)], ..Self::empty(dialect) }
     }
 
-    /// The systems of the user's own text that have an invariant or an assertion to prove, or else the last.
+    /// The systems of the user's own text that have an invariant, an assertion or a liveness claim, or else the last.
     pub fn own_systems(&self) -> Vec<&Arc<System>> {
         let has_claims = |system: &&Arc<System>| {
-            system.invariants.iter().any(|invariant| !invariant.property.goals().is_empty()) || system.has_assertions()
+            system.invariants.iter().any(|invariant| !invariant.property.goals().is_empty())
+                || system.has_assertions()
+                || !system.liveness.is_empty()
         };
         let own: Vec<_> = self.systems.iter().filter(|system| !system.is_built_in).filter(has_claims).collect();
         if own.is_empty() { self.systems.last().into_iter().collect() } else { own }

@@ -1,11 +1,14 @@
 //! Tokens to mypyvy declarations.
 
-use induct_logic::Diagnostic;
+use induct_logic::{Diagnostic, Span, Strength};
 
 use super::grammar::{Parser, Pyv};
-use super::syntax::{Call, Claim, Declaration, DeclarationKind, Definition, Role, Step, Trace};
+use super::syntax::{
+    Call, Claim, Declaration, DeclarationKind, Definition, Fair, Line, Liveness, Order, Role, Step, Trace,
+};
 use super::theories::Theories;
 use crate::Checked;
+use crate::syntax::expr::Expr;
 use crate::syntax::lexer::{Kind, Token};
 use crate::syntax::name::Name;
 use crate::typing::elaborate::is_numeral;
@@ -67,6 +70,14 @@ fn declaration(parser: &mut Parser) -> Checked<DeclarationKind> {
         trace(parser, false)
     } else if parser.eat_word("layer") {
         new_name(parser).map(DeclarationKind::Layer)
+    } else if parser.eat_word("fair") {
+        fair(parser, Strength::Weak)
+    } else if parser.eat_word("weakly") {
+        expect_word(parser, "fair").and_then(|()| fair(parser, Strength::Weak))
+    } else if parser.eat_word("strongly") {
+        expect_word(parser, "fair").and_then(|()| fair(parser, Strength::Strong))
+    } else if parser.eat_word("liveness") {
+        liveness(parser, &start)
     } else if parser.eat_word("fbii") {
         parser.braced_tokens().map(|_| DeclarationKind::Fbii)
     } else if parser.eat_word("automaton") {
@@ -187,7 +198,71 @@ fn trace(parser: &mut Parser, is_theorem: bool) -> Checked<DeclarationKind> {
 
 fn call(parser: &mut Parser) -> Checked<Call> {
     let name = parser.word().map_err(|_| parser.expected("`assert`, a transition or `}`"))?;
+    call_of(parser, name)
+}
+
+fn call_of(parser: &mut Parser, name: Name) -> Checked<Call> {
     let argument = |parser: &mut Parser| if parser.eat("*") { Ok(None) } else { parser.expr().map(Some) };
     let args = if parser.at("(") { Some(parser.parenthesised(argument)?) } else { None };
     Ok(Call { name, args })
+}
+
+fn expect_word(parser: &mut Parser, word: &str) -> Checked<()> {
+    if parser.eat_word(word) { Ok(()) } else { Err(parser.expected(&format!("`{word}`"))) }
+}
+
+fn expr_after_word(parser: &mut Parser, word: &str) -> Checked<Option<Expr>> {
+    if parser.eat_word(word) { parser.expr().map(Some) } else { Ok(None) }
+}
+
+fn fair(parser: &mut Parser, strength: Strength) -> Checked<DeclarationKind> {
+    let transition = parser.word()?;
+    let argument = |parser: &mut Parser| if parser.eat("*") { Ok(None) } else { new_name(parser).map(Some) };
+    let args = if parser.at("(") { Some(parser.parenthesised(argument)?) } else { None };
+    let when = expr_after_word(parser, "when")?;
+    Ok(DeclarationKind::Fair(Fair { strength, transition, args, when }))
+}
+
+fn liveness(parser: &mut Parser, start: &Span) -> Checked<DeclarationKind> {
+    let name = new_name(parser)?;
+    let params = parser.parenthesised(Parser::binder)?;
+    let trigger = parser.introduced_by("=", Parser::expr)?;
+    let goal = parser.introduced_by("~>", Parser::expr)?;
+    let head = parser.since(start);
+    let mut proof = Vec::new();
+    if parser.eat("{") {
+        while !parser.eat("}") {
+            let start = parser.span();
+            let line = proof_line(parser)?;
+            proof.push((parser.since(&start), line));
+        }
+    }
+    let uses = uses(parser)?;
+    Ok(DeclarationKind::Liveness(Liveness { name, head, params, trigger, goal, proof, uses }))
+}
+
+fn proof_line(parser: &mut Parser) -> Checked<Line> {
+    if parser.eat_word("while") {
+        parser.expr().map(Line::While)
+    } else if parser.eat_word("rank") {
+        let value = parser.expr()?;
+        match parser.after("in", order)? {
+            Some(order) => Ok(Line::Position { value, order }),
+            None => Ok(Line::Rank { value, within: expr_after_word(parser, "within")? }),
+        }
+    } else if parser.eat_word("helpful") {
+        let name = parser.word()?;
+        let call = call_of(parser, name)?;
+        Ok(Line::Helpful { call, when: expr_after_word(parser, "when")? })
+    } else if parser.eat_word("least") {
+        let var = parser.binder()?;
+        let member = parser.introduced_by(".", Parser::expr)?;
+        Ok(Line::Least { var, member, order: parser.introduced_by("in", order)? })
+    } else {
+        Err(parser.expected("`while`, `rank`, `helpful`, `least` or `}`"))
+    }
+}
+
+fn order(parser: &mut Parser) -> Checked<Order> {
+    Ok(Order { name: parser.word()?, args: parser.parenthesised(Parser::expr)? })
 }

@@ -36,6 +36,15 @@ pub(super) struct Meaning {
     pub reads: [OrderedSet<Symbol>; 2],
 }
 
+/// Terms, and the variables that may be free in them.
+pub(super) struct OpenTerms {
+    /// One for each binder that was given.
+    pub bound: Vec<(Name, Var)>,
+    /// The names in capitals that nothing binds.
+    pub free: Vec<(Name, Var)>,
+    pub terms: Vec<Term>,
+}
+
 pub(super) fn primed(param: &Var) -> Var {
     Var::new(format!("{}'", param.name()), param.sort())
 }
@@ -119,6 +128,43 @@ impl Globals<'_> {
         }
         formula.inference.require(&draft, sort)?;
         formula.inference.finish(draft)
+    }
+
+    /// Terms over one state that share their variables. `known` and `binders` are in scope, and a term must have the
+    /// sort that is paired with it, if any.
+    pub fn open_terms(
+        &mut self,
+        known: &[(Name, Sort)],
+        binders: &[Binder],
+        exprs: &[(&Expr, Option<&Sort>)],
+    ) -> Checked<OpenTerms> {
+        let inference = Inference::recording_in(&self.resolutions);
+        let reads = Default::default();
+        let mut formula = Formula { globals: self, inference, states: 1, time: 0, params: 0, constants: &[], reads };
+        let mut scope = Vec::new();
+        for (name, sort) in known {
+            formula.check_binder(name)?;
+            scope.push((name.clone(), formula.inference.known(sort)));
+        }
+        let slots = formula.slots(binders)?;
+        scope.extend_from_slice(&slots);
+        let mut drafts = Vec::new();
+        for (expr, sort) in exprs {
+            let draft = formula.within(&scope, |formula| formula.expr(expr))?;
+            if let Some(sort) = sort {
+                formula.inference.require(&draft, sort)?;
+            }
+            drafts.push(draft);
+        }
+        let inference = formula.inference;
+        let finish = |slots: &[(Name, _)]| -> Checked<Vec<(Name, Var)>> {
+            slots.iter().map(|(name, slot)| Ok((name.clone(), inference.finish_var(name, *slot)?))).collect()
+        };
+        Ok(OpenTerms {
+            bound: finish(&slots)?,
+            free: finish(&inference.free)?,
+            terms: drafts.into_iter().map(|draft| inference.finish(draft)).try_collect()?,
+        })
     }
 
     /// The number of states and the meaning of a named formula.

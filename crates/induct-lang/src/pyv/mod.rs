@@ -4,10 +4,12 @@ mod declarations;
 mod dialect;
 mod formulas;
 pub(crate) mod grammar;
+mod liveness;
 mod syntax;
 mod system;
 mod theories;
 pub(crate) mod write;
+mod write_liveness;
 
 use std::sync::Arc;
 

@@ -1,6 +1,6 @@
 //! The syntax tree of a mypyvy file.
 
-use induct_logic::Span;
+use induct_logic::{Span, Strength};
 
 use crate::syntax::expr::{Binder, Expr};
 use crate::syntax::name::Name;
@@ -27,6 +27,8 @@ pub(super) enum DeclarationKind {
     Definition(Definition),
     Layer(Name),
     Trace(Trace),
+    Fair(Fair),
+    Liveness(Liveness),
     /// A forward-backward proof, which mypyvy's `verify` does not read either.
     Fbii,
 }
@@ -76,4 +78,38 @@ pub(super) struct Call {
     pub name: Name,
     /// Left out, all are arbitrary. So is each that is `*`.
     pub args: Option<Vec<Option<Expr>>>,
+}
+
+pub(super) struct Fair {
+    pub strength: Strength,
+    pub transition: Name,
+    /// A name for each argument, or none for `*`. Left out, all are named.
+    pub args: Option<Vec<Option<Name>>>,
+    pub when: Option<Expr>,
+}
+
+pub(super) struct Liveness {
+    pub name: Name,
+    /// The declaration without its proof.
+    pub head: Span,
+    pub params: Vec<Binder>,
+    pub trigger: Expr,
+    pub goal: Expr,
+    pub proof: Vec<(Span, Line)>,
+    pub uses: Vec<Name>,
+}
+
+/// A line of the proof of a liveness claim.
+pub(super) enum Line {
+    While(Expr),
+    Rank { value: Expr, within: Option<Expr> },
+    Position { value: Expr, order: Order },
+    Helpful { call: Call, when: Option<Expr> },
+    Least { var: Binder, member: Expr, order: Order },
+}
+
+/// A relation with all its arguments but the last two.
+pub(super) struct Order {
+    pub name: Name,
+    pub args: Vec<Expr>,
 }

@@ -12,7 +12,8 @@ use itertools::Itertools;
 use super::declarations::check_name;
 use super::formulas::{Entry, Globals, Meaning, Named, primed};
 use super::grammar::Pyv;
-use super::syntax::{Call, Claim, Declaration, DeclarationKind, Definition, Role, Step, Trace};
+use super::liveness;
+use super::syntax::{Call, Claim, Declaration, DeclarationKind, Definition, Liveness, Role, Step, Trace};
 use crate::syntax::expr::Expr;
 use crate::syntax::name::Name;
 use crate::typing::elaborate::enumerated_value;
@@ -49,12 +50,22 @@ pub(super) fn build(declarations: &[Declaration], marks_old: bool, start: Span) 
         return Err(errors);
     }
     for Declaration { span, kind } in declarations {
-        if let DeclarationKind::Trace(trace) = kind {
-            errors.extend(builder.add_trace(span, trace).err());
+        match kind {
+            DeclarationKind::Trace(trace) => errors.extend(builder.add_trace(span, trace).err()),
+            DeclarationKind::Fair(fair) => {
+                errors.extend(liveness::add_fairness(&mut builder.globals, span, fair).err())
+            }
+            _ => {}
         }
     }
     if !errors.is_empty() {
         return Err(errors);
+    }
+    for declaration in declarations {
+        // A later claim may lean on this one, so the first mistake ends the pass.
+        if let DeclarationKind::Liveness(claim) = &declaration.kind {
+            builder.add_liveness(claim).map_err(|error| vec![error])?;
+        }
     }
     builder.order_definitions();
     let Globals { system, resolutions, .. } = builder.globals;
@@ -290,6 +301,16 @@ impl<'d> Builder<'d> {
         }
         self.constrain(&mut action, span, &meaning.body.substitute(&arguments));
         self.globals.system.actions.push(action);
+        Ok(())
+    }
+
+    fn add_liveness(&mut self, claim: &Liveness) -> Checked<()> {
+        let name = &claim.name;
+        let is_taken = self.globals.entries.contains_key(&name.text) || self.globals.system.layers.contains(&name.text);
+        if is_taken || self.names.claim(Some(&name.text), &claim.head) != name.text {
+            return Err(declared_twice(name));
+        }
+        self.warnings.extend(liveness::add_claim(&mut self.globals, claim)?);
         Ok(())
     }
 

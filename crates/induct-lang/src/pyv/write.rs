@@ -84,6 +84,7 @@ pub(super) fn text_of(system: &System) -> Checked<String> {
     for trace in &system.traces {
         writer.trace(trace)?;
     }
+    super::write_liveness::write(&mut writer)?;
     Ok(writer.finish(""))
 }
 

@@ -30,7 +30,7 @@ pub(crate) enum Kind {
     #[token("<<<", |lexer| lexer.remainder().find(">>>").map(|length| lexer.bump(length + 3)).is_some())]
     Native,
     /// Punctuation, or a reserved word.
-    #[regex(r"<->|->|:=|::|~=|!=|<=|>=|\*>|\.\.\.|\.\.|[-+*/=<>~!&|;:,.(){}\[\]'$^□◇]")]
+    #[regex(r"<->|->|:=|::|~=|~>|!=|<=|>=|\*>|\.\.\.|\.\.|[-+*/=<>~!&|;:,.(){}\[\]'$^□◇]")]
     Fixed,
     End,
 }

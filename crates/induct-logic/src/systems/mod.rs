@@ -2,4 +2,6 @@
 
 pub(crate) mod action;
 pub(crate) mod execute;
+pub(crate) mod fairness;
 pub(crate) mod system;
+pub(crate) mod temporal;

@@ -1,6 +1,6 @@
 //! Transition systems, and what is claimed of them.
 
-use crate::{Action, Definition, Diagnostic, OrderedSet, Sort, Span, Symbol, SymbolKind, Term};
+use crate::{Action, Definition, Diagnostic, Fairness, LeadsTo, OrderedSet, Sort, Span, Symbol, SymbolKind, Term};
 
 /// A closed formula with a name and a place.
 #[derive(Clone, Debug)]
@@ -153,6 +153,10 @@ pub struct System {
     pub theorems: Vec<Theorem>,
     /// The trace queries.
     pub traces: Vec<TraceQuery>,
+    /// What the liveness claims assume of a run. Nothing else depends on it.
+    pub fairness: Vec<Fairness>,
+    /// The liveness claims.
+    pub liveness: Vec<LeadsTo>,
 }
 
 impl System {
@@ -175,6 +179,8 @@ impl System {
             invariants: Vec::new(),
             theorems: Vec::new(),
             traces: Vec::new(),
+            fairness: Vec::new(),
+            liveness: Vec::new(),
         }
     }
 
@@ -213,11 +219,12 @@ impl System {
     }
 
     /// The positions of the invariants that the user is after: those marked as safety, or else the first, unless the
-    /// point of the file is an assertion or a theorem.
+    /// point of the file is an assertion, a theorem or a liveness claim.
     pub fn goal_invariants(&self) -> Vec<usize> {
         let marked: Vec<usize> = (0..self.invariants.len()).filter(|index| self.invariants[*index].safety).collect();
         let has_other_point = self.actions.iter().any(|action| !action.assertions.is_empty())
-            || self.theorems.iter().any(|it| !it.property.uses.is_empty());
+            || self.theorems.iter().any(|it| !it.property.uses.is_empty())
+            || !self.liveness.is_empty();
         if marked.is_empty() && !has_other_point { (0..self.invariants.len().min(1)).collect() } else { marked }
     }
 
@@ -261,6 +268,10 @@ impl System {
         }
         errors.extend(self.check_definitions());
         errors.extend(self.check_uses());
+        // This unfolds the definitions, so they must be sound first.
+        if errors.is_empty() {
+            errors = self.check_liveness();
+        }
         errors
     }
 
@@ -323,6 +334,9 @@ impl System {
         }
         for trace in &self.traces {
             resolve(&trace.span, &trace.uses, &heights, usize::MAX);
+        }
+        for claim in &self.liveness {
+            resolve(&claim.span, &claim.uses, &heights, usize::MAX);
         }
         errors
     }

@@ -22,6 +22,7 @@
 
 mod automaton;
 mod expr;
+mod liveness;
 mod step;
 mod theories;
 
@@ -33,6 +34,7 @@ use itertools::Itertools;
 
 pub use self::automaton::Automaton;
 pub use self::expr::{Expr, Sort, Symbol, all, any, at_least, closure, exists, forall};
+pub use self::liveness::{Fair, Fairly, Liveness};
 pub use self::step::Step;
 pub use self::theories::{Fifo, PartialFunction, Ring};
 use crate::model::Subject;

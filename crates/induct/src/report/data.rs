@@ -6,6 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Counterexample, Error, Kind, Map, Message, Note, Severity};
 
+const NO_LASSO: &str = "no lasso was found in small instances, so the claim may be true and only its proof too weak";
+
 /// The answer for one obligation or a whole file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -208,6 +210,15 @@ impl Outcome {
         match finding {
             Finding::Proved(_) => outcome.verdict = Verdict::Proved,
             Finding::Refuted(counterexample) => {
+                if let Some(condition) = &obligation.liveness {
+                    if counterexample.loop_start.is_some() {
+                        // The run is against the claim, and not against this line of its proof.
+                        let claim = &obligation.query.context.system.liveness[condition.claim];
+                        outcome = Self::new(outcome.name, outcome.kind, &claim.name, &claim.span);
+                    } else {
+                        outcome.reason = Some(format!("{}\n{NO_LASSO}", condition.failure));
+                    }
+                }
                 outcome.verdict = Verdict::Refuted;
                 outcome.counterexample = Some(*counterexample);
             }

@@ -41,6 +41,10 @@ fn indented(text: &str, margin: &str) -> String {
 }
 
 impl Outcome {
+    fn has_liveness_lasso(&self) -> bool {
+        self.kind == Kind::Liveness && self.counterexample.as_ref().is_some_and(|run| run.loop_start.is_some())
+    }
+
     fn headline(&self, is_bounded: bool) -> String {
         let property = if self.property.starts_with("line ") {
             format!("at {}", self.property)
@@ -53,6 +57,10 @@ impl Outcome {
             (_, Verdict::Unknown) => self.name.clone(),
             (Kind::Trace, Verdict::Proved) if self.instance.is_some() => format!("the trace {property} exists"),
             (Kind::Trace, Verdict::Proved) => format!("the trace {property} does not exist"),
+            (Kind::Liveness, _) if self.has_liveness_lasso() => {
+                format!("the claim {property} is false: this fair run never reaches its goal")
+            }
+            (Kind::Liveness, _) => format!("the proof of {property} fails"),
             (Kind::Initiation, _) => format!("the invariant {property} does not hold at first"),
             (Kind::Consecution, _) => format!("`{action}` does not preserve the invariant {property}"),
             (Kind::Assertion, _) => format!("the assertion {property} fails in `{action}`"),
@@ -110,9 +118,18 @@ impl Report {
             (outcome.verdict != Verdict::Proved || is_trace) && !printed.contains(&outcome.name)
         };
         let mut examples = printed.len();
+        let mut false_claims = Vec::new();
         for outcome in
             self.obligations.iter().filter(is_shown).sorted_by_key(|outcome| outcome.verdict != Verdict::Refuted)
         {
+            // A lasso refutes every condition of the claim's proof that fails, and is shown once.
+            if outcome.has_liveness_lasso() {
+                let claim = (&outcome.file, outcome.line, &outcome.property);
+                if false_claims.contains(&claim) {
+                    continue;
+                }
+                false_claims.push(claim);
+            }
             examples += usize::from(outcome.counterexample.is_some() || outcome.instance.is_some());
             outcome.render(out, colour, self.depth.is_some(), examples <= MAX_SHOWN)?;
         }

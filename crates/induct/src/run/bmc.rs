@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use induct_core::Bounded;
+use induct_core::{Bounded, Deadline};
 use induct_logic::{Fact, System};
 use itertools::Itertools;
 
@@ -12,7 +12,8 @@ impl Model {
     /// Looks for the shortest execution of at most `depth` steps that breaks an invariant or an assertion.
     ///
     /// Where some invariants are marked as safety, only those count, unless [`Options::only`] picks others. A proof
-    /// holds for every size but only up to this depth.
+    /// holds for every size but only up to this depth. A liveness claim is refuted by a lasso of that many steps, and is
+    /// otherwise unknown.
     pub fn bmc(&self, depth: usize, options: &Options) -> Report {
         self.reporting(options, |report, deadline| {
             if options.shard.is_some() {
@@ -25,13 +26,14 @@ impl Model {
             for assertion in system.actions.iter().chain([&system.init]).flat_map(|action| &action.assertions) {
                 all.push(Outcome::bounded(Kind::Assertion, &assertion.name, &assertion.span));
             }
+            all.extend(system.liveness.iter().map(|claim| Outcome::bounded(Kind::Liveness, &claim.name, &claim.span)));
             let mut all =
                 all.into_iter().unique_by(|outcome| (outcome.name.clone(), outcome.file.clone())).collect_vec();
             options.record_selection(&all.iter().map(|outcome| outcome.name.as_str()).collect_vec(), report)?;
             if all.is_empty() {
                 report.warn("there is nothing to prove: the file has no invariant or assertion");
             }
-            all.retain(|outcome| options.selects(&outcome.name));
+            all.retain(|outcome| options.selects(&outcome.name) && outcome.kind != Kind::Liveness);
 
             let facts =
                 facts.into_iter().filter(|fact| options.selects(&Outcome::bounded_name(&fact.name))).collect_vec();
@@ -56,10 +58,36 @@ impl Model {
                         vec![outcome]
                     }
                 };
+            report.obligations.extend(lassos(system, depth, options, deadline));
             self.audit_if_denied(std::slice::from_ref(system), options, report, deadline);
             Ok(())
         })
     }
+}
+
+/// An outcome for each liveness claim that the options select. None is `proved`, since a run need not loop at all.
+fn lassos(system: &Arc<System>, depth: usize, options: &Options, deadline: &Deadline) -> Vec<Outcome> {
+    let mut outcomes = Vec::new();
+    for (position, claim) in system.liveness.iter().enumerate() {
+        let mut outcome = Outcome::bounded(Kind::Liveness, &claim.name, &claim.span);
+        if !options.selects(&outcome.name) {
+            continue;
+        }
+        let share = deadline.within(deadline.remaining() / (system.liveness.len() - position) as u32);
+        match induct_core::bounded_lasso(system, position, depth, &options.core, &share) {
+            Some(run) => {
+                outcome.verdict = Verdict::Refuted;
+                outcome.counterexample = Some(*run);
+            }
+            None => {
+                outcome.reason = Some(format!(
+                    "no lasso of up to {depth} steps was found in small instances; only `induct check` can prove liveness"
+                ));
+            }
+        }
+        outcomes.push(outcome);
+    }
+    outcomes
 }
 
 /// The claims about every reachable state among which the options choose.

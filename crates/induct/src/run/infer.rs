@@ -9,7 +9,7 @@ use induct_logic::{Source, System, Term};
 use itertools::Itertools;
 
 use crate::model::Subject;
-use crate::{Error, Loader, Model, Options, Outcome, Report, Verdict};
+use crate::{Error, Kind, Loader, Model, Options, Outcome, Report, Verdict};
 
 impl Model {
     /// Looks for the invariants that a proof of the model's claims lacks.
@@ -50,7 +50,11 @@ impl Model {
                 if outcome.counterexample.as_ref().is_some_and(|counterexample| !counterexample.initial) {
                     outcome.verdict = Verdict::Unknown;
                     outcome.counterexample = None;
-                    outcome.reason = Some("the invariants that were found do not prove this".to_owned());
+                    let reason = match outcome.kind {
+                        Kind::Liveness => "the invariants that were found are for safety, and do not prove this",
+                        _ => "the invariants that were found do not prove this",
+                    };
+                    outcome.reason = Some(reason.to_owned());
                 }
             }
             Ok(())

@@ -5,18 +5,22 @@
 //! points at the first assumption with which the list becomes impossible.
 
 mod assertions;
+mod fairness;
 mod route;
 
 use std::sync::Arc;
 
 use induct_logic::{Diagnostic, Span, Symbol, System};
 
+use self::fairness::{FairRuns, fair_runs};
 pub use self::route::Effort;
 use self::route::{Origin, Premise, Reach, Reachability, Route};
 use crate::{Deadline, Options};
 
 /// A larger condition would not be read.
 const MAX_QUOTED_SIZE: usize = 40;
+/// A quick audit looks for a fair run for one part in so many of the time.
+const PARTS_FOR_FAIRNESS: u32 = 10;
 
 /// What the audit found.
 #[derive(Clone, Debug, Default)]
@@ -117,6 +121,18 @@ impl Auditor<'_> {
                 }
             }
             self.steps.push((step, reach));
+        }
+        self.fairness_of(system);
+    }
+
+    fn fairness_of(&mut self, system: &Arc<System>) {
+        let Some(claim) = system.liveness.first() else { return };
+        let Reachability { effort, options, deadline } = &self.reachability;
+        let parts = if matches!(effort, Effort::Quick) { PARTS_FOR_FAIRNESS } else { 1 };
+        match fair_runs(system, options, &deadline.within(deadline.remaining() / parts)) {
+            FairRuns::Exist => {}
+            FairRuns::Missing(warning) => self.found.warnings.push(warning),
+            FairRuns::Undecided => self.undecided(&claim.span, "the fairness assumptions allow any run"),
         }
     }
 
