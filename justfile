@@ -33,7 +33,7 @@ ci:
 
 # The long run of the generated systems, modular programs and automata.
 differential cases="10000":
-    INDUCT_CASES={{cases}} scripts/test --release --test differential --test modular --test threshold -- --nocapture
+    INDUCT_CASES={{cases}} scripts/test --release --test differential --test liveness --test modular --test threshold -- --nocapture
 
 # Fuzz each parser. It needs cargo-fuzz and a nightly toolchain.
 fuzz seconds="600":

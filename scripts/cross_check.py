@@ -41,8 +41,11 @@ def judge(solver: str, script: Path, verdict: str) -> str:
 
 def main(induct: str) -> int:
     specs = sorted(path for path in SPECS.rglob("*") if path.suffix in (".pyv", ".ivy"))
+    # A lasso refutes a claim, and says nothing of any one obligation.
+    specs = [spec for spec in specs if spec.parent != SPECS / "liveness" / "broken"]
     with tempfile.TemporaryDirectory() as directory, ThreadPoolExecutor(os.cpu_count()) as pool:
-        scripts = [pair for spec in specs for pair in exported(induct, spec, Path(directory, spec.name))]
+        folders = [Path(directory, "-".join(spec.relative_to(SPECS).parts)) for spec in specs]
+        scripts = [pair for spec, folder in zip(specs, folders, strict=True) for pair in exported(induct, spec, folder)]
         jobs = [(solver, pool.submit(judge, solver, *pair)) for solver in SOLVERS for pair in scripts]
         tally = collections.Counter((solver, job.result()) for solver, job in jobs)
     print(f"{len(scripts)} obligations:", ", ".join(f"{it[0]} {count} {it[1]}" for it, count in sorted(tally.items())))

@@ -17,7 +17,7 @@ pub struct Args {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Prove the invariants, assertions and theorems, or show the smallest counterexample
+    /// Prove the invariants, assertions, theorems and liveness claims, or show the smallest counterexample
     Check(Check),
     /// Find the shortest execution that breaks a property
     Bmc {

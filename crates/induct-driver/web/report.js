@@ -30,7 +30,9 @@ function showReport(main, report) {
     const row = rows.get(property) ?? { name: property, text: property, status: "checked", actions: Object.create(null) };
     row.actions[column] = worse[Math.max(worse.indexOf(verdict), worse.indexOf(row.actions[column]))];
     rows.set(property, row);
-    if (verdict !== "proved") {
+    // Each condition of a false liveness claim has the same lasso.
+    const isRepeated = outcome.kind === "liveness" && typeof counterexample?.loop_start === "number" && cards.has(JSON.stringify([property, column]));
+    if (verdict !== "proved" && !isRepeated) {
       const host = tag("div");
       const heading = tag("h2", tag(`span.badge.${verdict}`, verdict), ` ${outcome.name} `, tag("small", `${outcome.file}:${outcome.line}`));
       const card = tag("article", heading, tag("pre", outcome.text ?? ""), outcome.reason ?? "", host);

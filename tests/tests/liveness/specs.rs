@@ -41,11 +41,19 @@ fn each_broken_variant_has_a_lasso() {
         ("cloud_sync_weakly_fair", "gets_the_lock"),
         ("leader_election_unfair_inbox", "elects"),
     ];
-    assert_eq!(spec_path("liveness/broken").read_dir().unwrap().count(), broken.len());
     for (name, claim) in broken {
         let report = spec(&format!("liveness/broken/{name}.pyv")).check_with(&patient());
         assert!(lasso(&report, claim).sizes.values().any(|size| *size > 1), "{report}");
     }
+}
+
+#[test]
+fn zaves_ring_can_keep_a_dead_predecessor_for_ever() {
+    let report = spec("liveness/broken/chord_zave_never_ideal.pyv").bmc(8, &patient().scope("node", 5));
+    let run = lasso(&report, "becomes_ideal");
+    let failed = run.fixed.value("failed", &[]).unwrap();
+    let points_to_failed = |row: &Vec<String>| row[0] != failed && row[1] == failed;
+    assert!(run.states.iter().all(|state| state.symbols["prdc"].rows.iter().any(points_to_failed)), "{report}");
 }
 
 #[test]

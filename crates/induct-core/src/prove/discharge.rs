@@ -84,7 +84,10 @@ pub fn discharge_telling(
         });
     }
     for (obligation, finding) in obligations.iter().zip(&mut findings).filter(|(_, finding)| !finding.is_met()) {
-        lassos.start(obligation);
+        // What was given up for another's failure is no reason to search.
+        if !options.fail_fast || matches!(finding, Finding::Refuted(_)) {
+            lassos.start(obligation);
+        }
         if let Some(run) = lassos.against(obligation) {
             *finding = Finding::Refuted(run);
         }

@@ -1,6 +1,7 @@
 //! Tells a false liveness claim from a weak proof, by looking for a lasso once a condition of the proof fails.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError, mpsc};
+use std::time::Duration;
 
 use induct_logic::System;
 use induct_solver::{Cancel, Deadline, Tasks};
@@ -10,6 +11,8 @@ use crate::{Counterexample, Obligation, Options};
 
 /// Where only the proof is weak the search finds nothing, and the user waits. So it gets one part in so many of the time.
 const PARTS_OF_THE_RUN: u32 = 20;
+/// How long the proof of a false claim may go on. A quick one ends by itself, and so has the same report every time.
+const TIME_AFTER_LASSO: Duration = Duration::from_secs(3);
 
 /// The searches of one run, at most one for each claim.
 pub(super) struct Lassos<'r> {
@@ -23,7 +26,8 @@ pub(super) struct Lassos<'r> {
 struct Search {
     system: Arc<System>,
     claim: usize,
-    running: Option<Tasks<Lasso>>,
+    /// The task, and what is dropped to tell it that its result is wanted now.
+    running: Option<(Tasks<Lasso>, mpsc::Sender<()>)>,
     found: Option<Box<Counterexample>>,
 }
 
@@ -32,7 +36,7 @@ impl<'r> Lassos<'r> {
         Self { options, deadline, searches: Vec::new(), alarm: Arc::default() }
     }
 
-    /// A switch that is thrown when the next lasso is found. The rest of that claim's proof is then a waste of time.
+    /// A switch that is thrown soon after the next lasso is found. The rest of that claim's proof is then a waste of time.
     pub fn next_alarm(&mut self) -> Cancel {
         let switch = Cancel::new();
         *self.alarm.lock().unwrap_or_else(PoisonError::into_inner) = switch.clone();
@@ -54,9 +58,12 @@ impl<'r> Lassos<'r> {
         let search = LassoSearch::new(system, &system.liveness[condition.claim], self.options);
         let alarm = self.alarm.clone();
         let mut tasks = self.options.pool.tasks(self.deadline);
+        let (patience, wanted) = mpsc::channel();
         tasks.start(move || {
             let lasso = search.run(&ROUNDS, &limit);
-            if let Lasso::Found(_) = lasso {
+            if matches!(lasso, Lasso::Found(_))
+                && wanted.recv_timeout(TIME_AFTER_LASSO) == Err(mpsc::RecvTimeoutError::Timeout)
+            {
                 alarm.lock().unwrap_or_else(PoisonError::into_inner).cancel();
             }
             lasso
@@ -64,7 +71,7 @@ impl<'r> Lassos<'r> {
         self.searches.push(Search {
             system: system.clone(),
             claim: condition.claim,
-            running: Some(tasks),
+            running: Some((tasks, patience)),
             found: None,
         });
     }
@@ -73,10 +80,11 @@ impl<'r> Lassos<'r> {
     pub fn against(&mut self, obligation: &Obligation) -> Option<Box<Counterexample>> {
         let position = self.position_of(obligation)?;
         let search = &mut self.searches[position];
-        if let Some(mut tasks) = search.running.take()
-            && let Some(Lasso::Found(run)) = tasks.next()
-        {
-            search.found = Some(run);
+        if let Some((mut tasks, patience)) = search.running.take() {
+            drop(patience);
+            if let Some(Lasso::Found(run)) = tasks.next() {
+                search.found = Some(run);
+            }
         }
         search.found.clone()
     }
