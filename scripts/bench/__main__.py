@@ -22,6 +22,7 @@ BENCHMARKS = {
     "mypyvy": peers.mypyvy,
     "ivy": peers.ivy,
     "wild": peers.wild,
+    "liveness": peers.liveness,
     "flyvy": peers.flyvy,
     "taco": peers.taco,
     "duoai": peers.duoai,

@@ -85,6 +85,10 @@ def wild(setting: Setting) -> None:
     against_ivy(setting, setting.real_proofs())
 
 
+def liveness(setting: Setting) -> None:
+    against_ivy(setting, setting.files("liveness", verdict="proved"))
+
+
 def against_ivy(setting: Setting, files: list[Path]) -> None:
     peer, limit = find("ivy_check"), setting.limit(60)
     with python_peer() as python:

@@ -8,6 +8,7 @@ mod models;
 pub mod samples;
 mod source;
 mod systems;
+pub mod temporal;
 mod terms;
 
 pub use cursor::{Cursor, Token, TokenKind};

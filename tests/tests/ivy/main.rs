@@ -12,6 +12,7 @@ mod modular;
 mod objects;
 mod rarities;
 mod statements;
+mod temporal;
 
 use induct::{Language, Report};
 

@@ -86,6 +86,9 @@ fn whole_system(spec: &Spec) -> Checked<&Arc<System>> {
     if let Some(remark) = spec.left_out.first() {
         return Err(cannot_write(&remark.span, "a claim that was left out"));
     }
+    if let Some(claim) = spec.systems.iter().find_map(|system| system.reduces.as_ref()) {
+        return Err(cannot_write(claim, "a temporal property"));
+    }
     let has_claims = |system: &&Arc<System>| {
         system.properties().any(|property| !property.goals().is_empty())
             || system.actions.iter().chain([&system.init]).any(|action| !action.assertions.is_empty())

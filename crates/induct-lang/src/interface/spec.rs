@@ -53,7 +53,7 @@ pub struct MethodChoice {
 pub struct Spec {
     /// The language and its version.
     pub dialect: Arc<dyn Dialect>,
-    /// One system, or one for each Ivy isolate.
+    /// One system, or one for each Ivy isolate, and one for each temporal property that an isolate proves.
     pub systems: Vec<Arc<System>>,
     /// The systems that are not to be checked by plain induction.
     pub methods: Vec<MethodChoice>,
@@ -84,8 +84,13 @@ impl Spec {
                 || system.has_assertions()
                 || !system.liveness.is_empty()
         };
-        let own: Vec<_> = self.systems.iter().filter(|system| !system.is_built_in).filter(has_claims).collect();
-        if own.is_empty() { self.systems.last().into_iter().collect() } else { own }
+        let own: Vec<_> = self.protocols().filter(|system| !system.is_built_in).filter(has_claims).collect();
+        if own.is_empty() { self.protocols().next_back().into_iter().collect() } else { own }
+    }
+
+    /// The systems, without those that only serve to prove a temporal claim.
+    fn protocols(&self) -> impl DoubleEndedIterator<Item = &Arc<System>> {
+        self.systems.iter().filter(|system| system.reduces.is_none())
     }
 
     /// The one system that has anything to prove, for the commands that work on a single one.
@@ -122,7 +127,7 @@ impl Spec {
 
     /// The [executable system](Self::executable_system), if the systems are only what isolates see of it.
     pub fn program_behind_isolates(&self) -> Checked<Option<Arc<System>>> {
-        let is_modular = self.systems.iter().any(|system| system.name.is_some());
+        let is_modular = self.protocols().any(|system| system.name.is_some());
         if is_modular { self.executable_system().map(Some) } else { Ok(None) }
     }
 

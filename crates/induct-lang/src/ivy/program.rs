@@ -9,7 +9,7 @@ use induct_logic::{Definition, Diagnostic, Fact, OrderedMap, OrderedSet, Sort, S
 use rustc_hash::FxHashSet;
 
 use super::operators::overloaded;
-use super::parse::syntax::{Check, Position, Role, Section};
+use super::parse::syntax::{Check, Position, Reducer, Role, Section};
 use super::version::Version;
 use crate::{Method, Remark, Resolution};
 
@@ -32,6 +32,7 @@ pub(crate) struct Program {
     pub actions: OrderedMap<String, Procedure>,
     pub mixins: Vec<Mixin>,
     pub exports: Vec<(String, Span)>,
+    pub imports: Vec<String>,
     pub delegates: OrderedMap<String, Option<String>>,
     pub isolates: Vec<Isolate>,
     /// For an isolate, or the object around one called `iso`, a method other than induction.
@@ -142,6 +143,36 @@ pub(crate) struct Claimed {
     pub goals: Option<Vec<Fact>>,
     /// The positions of the invariants that those goals take as given. All are before its own.
     pub cited_invariants: Vec<usize>,
+    /// For a temporal property, unless it is admitted.
+    pub temporal_proof: Option<Box<TemporalProof>>,
+}
+
+/// What the script of a temporal property comes to.
+#[derive(Clone)]
+pub(crate) struct TemporalProof {
+    /// The tactic that reduces the goal.
+    pub span: Span,
+    pub reducer: Reducer,
+    pub goal: Term,
+    /// The instances of temporal claims that it cites.
+    pub premises: Vec<Term>,
+    /// The instances of axioms and properties that it cites, which hold in every state.
+    pub lemmas: Vec<Fact>,
+    /// The script's own constants.
+    pub constants: Vec<Symbol>,
+    /// The terms that it has put in place of variables. That is sound only if they never change.
+    pub rigid_terms: Vec<(Span, Term)>,
+    pub definitions: Vec<(Span, Definition)>,
+    pub invariants: Vec<Fact>,
+}
+
+impl TemporalProof {
+    /// All that must keep its value from one step of the isolate to the next.
+    pub fn terms(&self) -> impl Iterator<Item = &Term> {
+        let defined = self.definitions.iter().map(|(_, definition)| &definition.body);
+        let invariants = self.invariants.iter().map(|invariant| &invariant.formula);
+        [&self.goal].into_iter().chain(&self.premises).chain(defined).chain(invariants)
+    }
 }
 
 #[derive(Clone)]
@@ -164,8 +195,9 @@ pub(crate) enum Body {
     Written,
     /// It is `{}`, which in trusted code stands for a body that is not shown.
     Empty,
-    /// There is none, or only native code.
     Missing,
+    /// It is only native code.
+    Native,
 }
 
 pub(crate) struct Mixin {
@@ -271,6 +303,7 @@ impl Program {
             actions: OrderedMap::default(),
             mixins: Vec::new(),
             exports: Vec::new(),
+            imports: Vec::new(),
             delegates: OrderedMap::default(),
             isolates: Vec::new(),
             methods: OrderedMap::default(),
@@ -460,12 +493,15 @@ impl Claimed {
             explicit: false,
             goals: None,
             cited_invariants: Vec::new(),
+            temporal_proof: None,
         }
     }
 
     /// The program's symbols in the claim and in what its proof leaves to the solver.
     pub fn symbols(&self) -> impl Iterator<Item = Symbol> {
-        self.goals.iter().flatten().map(|goal| &goal.formula).chain([&self.formula]).flat_map(global_symbols)
+        let goals = self.goals.iter().flatten().map(|goal| &goal.formula);
+        let temporal = self.temporal_proof.iter().flat_map(|proof| proof.terms());
+        goals.chain(temporal).chain([&self.formula]).flat_map(global_symbols)
     }
 }
 

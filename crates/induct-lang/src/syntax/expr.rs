@@ -45,5 +45,8 @@ pub(crate) enum ExprKind {
     /// The step, then the two ends.
     Closure(Box<[Binder; 2]>, Box<[Expr; 3]>),
     Count(Binder, Box<Expr>),
-    Temporal,
+    /// Ivy's `globally`, `whennext` and their like, by their spelling.
+    Temporal(&'static str, Vec<Expr>),
+    /// Ivy's `($name X. body)(args)`.
+    NamedBinder(Name, Vec<Binder>, Box<Expr>, Vec<Expr>),
 }

@@ -140,7 +140,6 @@ pub(crate) trait Elaborate: Sized {
                 }))
             }
             ExprKind::Count(..) => Err(misplaced_count(span)),
-            ExprKind::Temporal => Err(Diagnostic::unsupported(span, "temporal operators")),
             _ => self.peculiar(expr),
         }
     }

@@ -127,6 +127,9 @@ pub struct System {
     pub home: Option<String>,
     /// Whether it is an isolate of the built-in library.
     pub is_built_in: bool,
+    /// If it is a program with a monitor added, the temporal claim that its obligations prove. Its runs are then only
+    /// those that would break the claim, so it is no model of the protocol.
+    pub reduces: Option<Span>,
     /// The declared sorts.
     pub sorts: Vec<Sort>,
     /// The rigid and mutable symbols, derived ones too.
@@ -166,6 +169,7 @@ impl System {
             name: None,
             home: None,
             is_built_in: false,
+            reduces: None,
             sorts: Vec::new(),
             symbols: Vec::new(),
             places: crate::OrderedMap::default(),

@@ -22,12 +22,14 @@ impl Model {
     /// Starts the audit of `systems`, and of whether `obligations` are decidable.
     fn start_audit<'a>(
         &self,
-        systems: Vec<Arc<System>>,
+        mut systems: Vec<Arc<System>>,
         obligations: Vec<Obligation>,
         options: &'a Options,
         deadline: &'a Deadline,
     ) -> Pending<'a> {
-        let mut all = self.systems().to_vec();
+        // The proof of a temporal claim sets out to show that its system's steps and runs are impossible.
+        systems.retain(|system| system.reduces.is_none());
+        let mut all = self.systems().iter().filter(|system| system.reduces.is_none()).cloned().collect_vec();
         if !systems.iter().all(|system| all.iter().any(|known| Arc::ptr_eq(system, known))) {
             all.clone_from(&systems);
         }

@@ -249,6 +249,21 @@ fn an_action_with_no_body_returns_anything() {
 }
 
 #[test]
+fn a_before_monitor_gives_the_result_of_an_action_that_nothing_implements() {
+    let text = "
+        isolate coin = { action flip returns (x:bool)  before flip { x := true } }
+        isolate user = { action go = { assert coin.flip } } with coin
+        export user.go";
+    let breakages = [
+        ("x := true", "if * { x := true }"),
+        ("export user.go", "export user.go  import coin.flip"),
+        ("returns (x:bool)", "returns (x:bool) = { <<< native >>> }"),
+        ("isolate coin", "trusted isolate coin"),
+    ];
+    proves(text, &breakages);
+}
+
+#[test]
 fn an_axiom_about_state_is_not_assumed_in_the_middle_of_a_step() {
     let text = "#lang ivy1.6
         relation calm

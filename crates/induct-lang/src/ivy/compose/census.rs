@@ -38,7 +38,9 @@ pub(crate) fn count(items: &[Item], version: Version) -> Vec<Written> {
         let mut add =
             |span: &Span, check| claims.push(Written { holder: item.name.clone(), span: span.clone(), check });
         match &item.declaration.kind {
-            Kind::Claim(claim) if !matches!(claim.role, Role::Axiom | Role::Init) => add(&item.declaration.span, None),
+            Kind::Claim(claim) if !matches!(claim.role, Role::Axiom | Role::TemporalAxiom | Role::Init) => {
+                add(&item.declaration.span, None)
+            }
             Kind::Definition(definition) if version.at_least(6) && is_claim_about_order(definition) => {
                 add(&item.declaration.span, None)
             }
@@ -96,7 +98,8 @@ fn from_macros(program: &Program, counted: &[Written]) -> Vec<Written> {
 fn places_proved(system: &System) -> impl Iterator<Item = Place> {
     let properties = system.properties().filter(|property| !property.goals().is_empty());
     let assertions = system.actions.iter().chain([&system.init]).flat_map(|action| &action.assertions);
-    properties.map(|property| place(&property.fact.span)).chain(assertions.map(|assertion| place(&assertion.span)))
+    let spans = properties.map(|property| &property.fact.span).chain(assertions.map(|assertion| &assertion.span));
+    spans.chain(&system.reduces).map(place)
 }
 
 /// Lists in `spec.trusted` the claims that the user may not know to be unproved, and returns an error for each claim

@@ -296,9 +296,15 @@ impl<'p> View<'p> {
         self.claims(Role::Invariant).filter(|claim| self.proves(*claim))
     }
 
-    /// The symbols on which the isolate's own invariants depend.
+    /// The temporal properties that the isolate proves, and does not just vouch for.
+    pub fn own_temporal_properties(&self) -> impl Iterator<Item = usize> {
+        self.claims(Role::TemporalProperty).filter(|claim| self.proves(*claim) && !self.isolate.trusted)
+    }
+
+    /// The symbols on which the isolate's own invariants depend, also those in its temporal proofs.
     pub fn invariant_support(&self) -> OrderedSet<Symbol> {
         let mentioned = self.own_invariants().flat_map(|claim| self.program.claims[claim].formula.symbols());
-        self.program.support(mentioned.collect())
+        let temporal = self.own_temporal_properties().flat_map(|claim| self.program.claims[claim].symbols());
+        self.program.support(mentioned.chain(temporal).collect())
     }
 }

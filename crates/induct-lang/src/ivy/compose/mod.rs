@@ -10,3 +10,4 @@ pub(crate) mod ledger;
 pub(crate) mod promises;
 pub(crate) mod rule;
 pub(crate) mod slices;
+pub(crate) mod time;

@@ -66,7 +66,8 @@ pub(crate) struct Site<'p> {
 /// An entry of an isolate.
 pub(crate) struct Entry {
     pub caller: Caller,
-    /// Whether it proves an assertion or may change the isolate's invariants. If not, it needs no hypothesis.
+    /// Whether it proves an assertion, is a step of a temporal proof, or may change the isolate's invariants. If not, it
+    /// needs no hypothesis.
     pub relies: bool,
     /// The invariants of other isolates that it assumes at its start.
     pub borrowed: Vec<usize>,
@@ -243,12 +244,14 @@ impl<'p> Composition<'p> {
             }
         }
         let own_support = view.invariant_support();
+        let has_temporal_proof = view.own_temporal_properties().next().is_some();
         for action in self.entry_points(view) {
             let caller = self.outer_caller(view, action);
             let reached = self.graph.reached_from_action(action);
             let mut assigned = reached.iter().flat_map(|code| self.graph.assigned(code));
-            let relies =
-                assigned.any(|symbol| own_support.contains(symbol)) || self.proves_within(view, action, caller);
+            let relies = has_temporal_proof
+                || assigned.any(|symbol| own_support.contains(symbol))
+                || self.proves_within(view, action, caller);
             let borrowed = if !relies {
                 Vec::new()
             } else if self.unseen_callers(view, action).next().is_none() {

@@ -29,11 +29,13 @@ impl Run<'_, '_, '_> {
         let args = target.args().iter().map(|arg| self.read(arg)).collect_vec();
         if !program.destructors.contains(head) {
             let base = self.base(head);
-            match value {
-                Some(value) => self.executor.assign(&base, &args, &value),
-                None => self.executor.havoc(&base, &args),
-            }
-            return self.refresh_followers(head);
+            return self.in_one_moment(|run| {
+                match value {
+                    Some(value) => run.executor.assign(&base, &args, &value),
+                    None => run.executor.havoc(&base, &args),
+                }
+                run.refresh_followers(head);
+            });
         }
         // To set a field is to store a new struct that agrees with the old one everywhere else.
         let holder = &target.args()[0];

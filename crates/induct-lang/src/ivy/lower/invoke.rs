@@ -3,7 +3,7 @@
 use induct_logic::{Diagnostic, OrderedMap, OrderedSet, Span, Symbol, Term, Versions};
 use itertools::Itertools;
 
-use super::run::{Frame, Run};
+use super::run::{Frame, Purpose, Run};
 use crate::Checked;
 use crate::ivy::compose::calls::Piece;
 use crate::ivy::compose::interference::Unseen;
@@ -65,10 +65,21 @@ impl<'p> Run<'_, '_, 'p> {
         self.assume_invariants(entry.borrowed.iter().copied());
         let param = |param: &Symbol| self.executor.param(param.user_name(), setting.theory.sort(param.sort()));
         let params = procedure.params.iter().map(param).collect_vec();
+        if let Purpose::InTime(reduction) = self.purpose {
+            reduction.begin_step(&mut self.executor, &params);
+        }
         self.invoke(&procedure.span, action, params, entry.caller)?;
         self.assume_invariants(setting.composition.guaranteed_after_entry(setting.view, setting.contract, action));
         self.assume_trusted_invariants();
+        if let Purpose::InTime(reduction) = self.purpose {
+            reduction.end_step(&mut self.executor);
+        }
         Ok(())
+    }
+
+    /// Assumes the invariants of other isolates, at a point where the environment is in control.
+    pub fn assume_loans(&mut self) {
+        self.assume_invariants(self.setting.contract.loans.iter().map(|loan| loan.invariant));
     }
 
     /// The whole program takes the invariants of trusted isolates as given between its steps.
@@ -90,6 +101,9 @@ impl<'p> Run<'_, '_, 'p> {
 
     /// Proves those of our invariants that may have been broken since they were known to hold.
     fn pay(&mut self, debts: &OrderedSet<usize>, occasion: &str) {
+        if !self.proves_safety() {
+            return;
+        }
         self.findings.debts_paid += debts.len();
         for &invariant in debts {
             if self.settled.as_ref().is_some_and(|moment| !self.has_changed(&self.support_of(invariant), moment)) {
@@ -172,8 +186,10 @@ impl<'p> Run<'_, '_, 'p> {
                 self.pass_unseen(piece.code);
             }
             if self.returns_anything(piece) {
-                for result in &returns {
-                    self.executor.forget(result);
+                for (position, result) in returns.iter().enumerate() {
+                    if !self.is_set_by_specification(piece, position) {
+                        self.executor.forget(result);
+                    }
                 }
             }
         }
@@ -185,15 +201,39 @@ impl<'p> Run<'_, '_, 'p> {
     /// A body that is unseen or unwritten may return anything. To take it as doing nothing would contradict its
     /// postconditions, which are assumed.
     fn returns_anything(&self, piece: Piece) -> bool {
-        let composition = self.setting.composition;
         let code = &self.setting.view.program.actions[piece.code];
-        let is_checked = || composition.verifiers(piece.code).iter().any(|it| !composition.views[*it].isolate.trusted);
         let is_unwritten = match code.kind {
             Body::Written => false,
-            Body::Empty => code.span.is_built_in() || !is_checked(),
-            Body::Missing => true,
+            Body::Empty => code.span.is_built_in() || !self.is_checked(piece),
+            Body::Missing | Body::Native => true,
         };
         piece.position == Position::Implement && (is_unwritten || !self.setting.view.sees_code(piece.code))
+    }
+
+    fn is_checked(&self, piece: Piece) -> bool {
+        let composition = self.setting.composition;
+        composition.verifiers(piece.code).iter().any(|verifier| !composition.views[*verifier].isolate.trusted)
+    }
+
+    /// An action that nothing implements, not even the environment, may be written wholly as a before-monitor. A result
+    /// that such a monitor assigns is the action's. Its postconditions are proved of that value, so they cannot deny it.
+    fn is_set_by_specification(&self, body: Piece<'p>, result: usize) -> bool {
+        let view = self.setting.view;
+        let program = view.program;
+        let code = &program.actions[body.code];
+        let is_only_specified = code.kind == Body::Missing
+            && !code.span.is_built_in()
+            && !program.imports.iter().any(|import| import == body.name)
+            && view.sees_code(body.code)
+            && self.is_checked(body);
+        if !is_only_specified || code.returns.get(result).is_none_or(|result| code.params.contains(result)) {
+            return false;
+        }
+        let pieces = self.setting.composition.graph.pieces(body.name).iter();
+        pieces.filter(|piece| piece.position == Position::Before).any(|piece| {
+            let monitor = &program.actions[piece.code];
+            monitor.returns.get(result).is_some_and(|result| program.targets_in(&monitor.body).contains(result))
+        })
     }
 
     /// Stands in for `code`, which the isolate does not see, and for all that it calls.
@@ -213,10 +253,12 @@ impl<'p> Run<'_, '_, 'p> {
         let is_kept = |invariant: &usize| self.support_of(*invariant).is_disjoint(&unseen.assigned_unseen);
         let (kept, disturbed): (OrderedSet<usize>, OrderedSet<usize>) = unseen.debts.iter().copied().partition(is_kept);
         self.pay(&kept, "a callback");
-        for symbol in &assigned {
-            self.executor.mark_abstracted();
-            self.forget(symbol);
-        }
+        self.in_many_moments(|run| {
+            for symbol in &assigned {
+                run.executor.mark_abstracted();
+                run.forget(symbol);
+            }
+        });
         if !assigned.is_empty() {
             self.assume_invariants(kept);
         }

@@ -1,5 +1,6 @@
 //! A program to transition systems, by running its code symbolically.
 
+mod argument;
 pub(crate) mod assign;
 mod described;
 mod instances;

@@ -1,5 +1,6 @@
 //! Runs statements symbolically, as one isolate sees them. Calls are in `invoke`, and assignments in `assign`.
 
+use induct_logic::temporal::Reduction;
 use induct_logic::{
     Action, Diagnostic, Executor, OrderedMap, OrderedSet, Sort, Span, Symbol, System, Term, Var, Versions,
 };
@@ -74,6 +75,18 @@ pub(crate) struct Run<'r, 's, 'p> {
     pub stack: Vec<&'p str>,
     /// A moment at which the isolate's invariants are known to hold. While the initialisers run there is none.
     pub settled: Option<Versions>,
+    pub purpose: Purpose<'r>,
+}
+
+/// What a run is to prove.
+#[derive(Clone, Copy)]
+pub(crate) enum Purpose<'r> {
+    /// The isolate's assertions and invariants.
+    Safety,
+    /// A temporal property, for which those are assumed. These are the initialisers, so time has not begun.
+    BeforeTime,
+    /// The same, in a step.
+    InTime(&'r Reduction),
 }
 
 impl<'r, 's, 'p> Run<'r, 's, 'p> {
@@ -86,7 +99,28 @@ impl<'r, 's, 'p> Run<'r, 's, 'p> {
         span: &Span,
     ) -> Self {
         let executor = Executor::new(name, span.clone(), &system.symbols, &system.definitions);
-        Self { setting, findings, posed, executor, frame: Frame::default(), stack: Vec::new(), settled: None }
+        let purpose = Purpose::Safety;
+        Self { setting, findings, posed, executor, frame: Frame::default(), stack: Vec::new(), settled: None, purpose }
+    }
+
+    /// Does one statement's change to the state, which takes one moment.
+    pub fn in_one_moment(&mut self, change: impl FnOnce(&mut Self)) {
+        let Purpose::InTime(reduction) = self.purpose else { return change(self) };
+        let before = self.executor.versions().clone();
+        change(self);
+        reduction.advance(&mut self.executor, &before);
+    }
+
+    /// Does a change that stands for any number of statements.
+    pub fn in_many_moments(&mut self, change: impl FnOnce(&mut Self)) {
+        let Purpose::InTime(reduction) = self.purpose else { return change(self) };
+        let before = self.executor.versions().clone();
+        change(self);
+        reduction.leap(&mut self.executor, &before);
+    }
+
+    pub fn proves_safety(&self) -> bool {
+        matches!(self.purpose, Purpose::Safety)
     }
 
     pub fn finish(self) -> Action {
@@ -178,7 +212,8 @@ impl<'r, 's, 'p> Run<'r, 's, 'p> {
     }
 
     fn owes(&self, check: Check) -> bool {
-        self.frame.site.is_some_and(|site| self.setting.composition.owes(self.setting.view, site, check))
+        let is_owed = |site| self.setting.composition.owes(self.setting.view, site, check);
+        self.proves_safety() && self.frame.site.is_some_and(is_owed)
     }
 
     /// Those of `laws` that the first state's hypotheses no longer speak for, as they read now.
@@ -271,9 +306,11 @@ impl<'r, 's, 'p> Run<'r, 's, 'p> {
         for invariant in invariants {
             self.assert(invariant);
         }
-        for symbol in &changed {
-            self.executor.forget(symbol);
-        }
+        self.in_many_moments(|run| {
+            for symbol in &changed {
+                run.executor.forget(symbol);
+            }
+        });
         if invariants.is_empty() && !changed.is_empty() {
             let names = changed.iter().map(|symbol| format!("`{}`", symbol.user_name())).sorted().dedup().join(", ");
             let label = format!("the loop has no invariant, so it may leave any value in {names}");

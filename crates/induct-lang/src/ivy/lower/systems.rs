@@ -2,13 +2,15 @@
 
 use std::sync::Arc;
 
+use induct_logic::temporal::Reduction;
 use induct_logic::{
     Definition, Diagnostic, Fact, OrderedSet, Proof, Property, Sort, Span, Symbol, SymbolKind, System, Term, Theorem,
     Var,
 };
 use itertools::Itertools;
 
-use super::run::{Findings, Follower, Law, Run, Setting};
+use super::argument::argument;
+use super::run::{Findings, Follower, Law, Purpose, Run, Setting};
 use super::theory::Theory;
 use crate::ivy::compose::assumptions::unsafe_assumptions;
 use crate::ivy::compose::census::{self, Written};
@@ -18,11 +20,12 @@ use crate::ivy::compose::isolate::{Outline, View};
 use crate::ivy::compose::ledger::Ledger;
 use crate::ivy::compose::promises::broken_promises;
 use crate::ivy::compose::rule::{Composition, Contract};
+use crate::ivy::compose::time::loops_taken_to_end;
 use crate::ivy::library;
 use crate::ivy::parse::syntax::{Position, Role};
-use crate::ivy::program::{Claimed, Defined, Meaning, Program, global_symbols};
+use crate::ivy::program::{Claimed, Defined, Meaning, Program, TemporalProof, global_symbols};
 use crate::ivy::resolve::definitions::recursive;
-use crate::typing::labels::UniqueNames;
+use crate::typing::labels::{UniqueNames, name_of};
 use crate::{Checked, LoadOptions, MethodChoice, Remark, Spec, unknown_name};
 
 /// The axioms that stand in for the definitions of recursions and choices.
@@ -62,6 +65,9 @@ pub(crate) fn lower(program: &Program, claims: &[Written], options: &LoadOptions
     errors.extend(broken_promises(&composition));
     errors.extend(watched_monitors(program));
     spec.warnings.extend(nothing_exported(program));
+    if spec.systems.iter().any(|system| system.reduces.is_some()) {
+        spec.trusted.extend(loops_taken_to_end(composition.graph));
+    }
     if let Some(name) = &options.isolate {
         let names = || composition.views.iter().map(|view| view.isolate.name.as_str());
         if !names().contains(name.as_str()) {
@@ -161,7 +167,7 @@ fn overridden_operators(program: &Program, changing: &OrderedSet<Symbol>) -> Vec
     defined.chain(assigned).filter_map(error).collect()
 }
 
-impl<'p> Lowering<'_, 'p> {
+impl<'c, 'p> Lowering<'c, 'p> {
     fn add_isolate(&mut self, position: usize, spec: &mut Spec) {
         let composition = self.composition;
         let view = &composition.views[position];
@@ -179,14 +185,34 @@ impl<'p> Lowering<'_, 'p> {
                 }
                 spec.systems.push(Arc::new(system));
             }
-            Err(error) => self.errors.push(error),
+            Err(error) => return self.errors.push(error),
+        }
+        for position in view.own_temporal_properties() {
+            let Some(proof) = &view.program.claims[position].temporal_proof else { continue };
+            match self.temporal_system(view, contract, position, proof) {
+                Ok(mut system) => {
+                    while spec.systems.iter().any(|other| other.name == system.name) {
+                        system.name.get_or_insert_default().push('\'');
+                    }
+                    spec.systems.push(Arc::new(system));
+                }
+                Err(error) => self.errors.push(error),
+            }
         }
     }
 
-    fn system(&mut self, view: &View<'p>, contract: &Contract<'p>) -> Checked<System> {
+    /// An isolate's system without claims and actions, what its runs share, and the axioms that it may come to need.
+    fn prepare<'s>(
+        &self,
+        view: &'s View<'p>,
+        contract: &'s Contract<'p>,
+        theory: &'s Theory<'p>,
+    ) -> Checked<(System, Setting<'s, 'p>, Rules)>
+    where
+        'c: 's,
+    {
         let composition = self.composition;
         let program = view.program;
-        let theory = Theory::new(view, self.changing);
         let mut system = System::new(view.isolate.span.clone());
         if composition.views.len() > 1 && !view.is_whole_program() {
             system.name = Some(view.isolate.name.clone());
@@ -197,20 +223,27 @@ impl<'p> Lowering<'_, 'p> {
         system.sorts = program.sorts.values().map(|sort| theory.sort(sort)).collect();
         let declared = program.symbols.values().filter(|symbol| !theory.is_built_in(symbol));
         system.symbols = declared.map(|symbol| theory.symbol(symbol)).collect();
-        let (followers, recursions) = add_definitions(&mut system, view, &theory, self.changing)?;
+        let (followers, recursions) = add_definitions(&mut system, view, theory, self.changing)?;
         let state_axioms = self.laws(program.claims.iter().filter(|claim| claim.role == Role::Axiom));
         let properties = view.claims(Role::Property).map(|position| &program.claims[position]);
         let setting = Setting {
             composition,
             view,
             contract,
-            theory: &theory,
+            theory,
             followers,
             footprint: footprint(view, &state_axioms),
             state_axioms,
             state_properties: self.laws(properties.filter(|claim| view.is_ambient(claim) && !view.is_whole_program())),
         };
+        Ok((system, setting, recursions))
+    }
 
+    fn system(&mut self, view: &View<'p>, contract: &Contract<'p>) -> Checked<System> {
+        let composition = self.composition;
+        let program = view.program;
+        let theory = Theory::new(view, self.changing);
+        let (mut system, setting, recursions) = self.prepare(view, contract, &theory)?;
         let mut findings = Findings::default();
         let mut run = Run::new(&setting, &mut findings, &mut self.posed, &system, "init", init_span(composition, view));
         run.initialise()?;
@@ -230,10 +263,54 @@ impl<'p> Lowering<'_, 'p> {
             self.errors.extend(self.state_axiom_in_doubt(view, contract));
         }
         add_claims(&mut system, &setting, &mut self.posed);
-        let used = add_needed_axioms(&mut system, &theory, recursions);
-        keep_symbols(&mut system, &used);
-        system.hidden = system.symbols.iter().filter(|it| library::is_abbreviation(program, it)).cloned().collect();
-        Ok(system)
+        Ok(completed(system, &theory, recursions))
+    }
+
+    /// The isolate's system with a monitor added, whose obligations prove the temporal property at `position`. See `time`.
+    fn temporal_system(
+        &mut self,
+        view: &View<'p>,
+        contract: &Contract<'p>,
+        position: usize,
+        proof: &TemporalProof,
+    ) -> Checked<System> {
+        let claim = &view.program.claims[position];
+        let theory = Theory::new(view, self.changing);
+        let (mut system, setting, recursions) = self.prepare(view, contract, &theory)?;
+        let name = name_of(claim.label.as_deref(), &claim.span);
+        system.name = Some(match (&system.name, &claim.label) {
+            (Some(isolate), None) => format!("{isolate} {name}"),
+            _ => name.clone(),
+        });
+        system.reduces = Some(claim.span.clone());
+        add_claims_as_given(&mut system, &setting);
+        let translated = |lemma: &Fact| Fact { formula: theory.state_term(&lemma.formula), ..lemma.clone() };
+        system.axioms.extend(proof.lemmas.iter().map(translated));
+        let goal = Fact::unlabelled(name, claim.span.clone(), theory.state_term(&proof.goal));
+        let reduction = Reduction::new(argument(&setting, position, goal, proof)?, &mut system)?;
+
+        let mut findings = Findings::default();
+        let posed = &mut Ledger::default();
+        let mut run = Run::new(&setting, &mut findings, posed, &system, "init", init_span(self.composition, view));
+        run.purpose = Purpose::BeforeTime;
+        run.initialise()?;
+        run.assume_loans();
+        reduction.start(&mut run.executor);
+        system.init = run.finish();
+        for (&action, entry) in &contract.entries {
+            let mut run = Run::new(&setting, &mut findings, posed, &system, action, &view.program.actions[action].span);
+            run.purpose = Purpose::InTime(&reduction);
+            run.enter(action, entry)?;
+            system.actions.push(run.finish());
+        }
+        for &step in reduction.own_steps() {
+            let mut run = Run::new(&setting, &mut findings, posed, &system, step.name(), &proof.span);
+            run.assume_loans();
+            reduction.take(step, &mut run.executor);
+            system.actions.push(run.finish());
+        }
+        self.posed.record(&claim.owner, &claim.span);
+        Ok(completed(system, &theory, recursions))
     }
 
     /// Those of `claims` that are about state.
@@ -338,6 +415,9 @@ fn add_claims(system: &mut System, setting: &Setting, posed: &mut Ledger) {
     let mut names = UniqueNames::default();
     for &position in &view.seen_claims {
         let claim = &view.program.claims[position];
+        if claim.role.is_temporal() {
+            continue;
+        }
         let name = names.claim(claim.label.as_deref(), &claim.span);
         let fact = |formula: &Term| Fact {
             name: name.clone(),
@@ -373,6 +453,23 @@ fn add_claims(system: &mut System, setting: &Setting, posed: &mut Ledger) {
             _ => {}
         }
     }
+}
+
+/// Adds the same claims with nothing to prove, since the isolate's ordinary system proves them.
+fn add_claims_as_given(system: &mut System, setting: &Setting) {
+    add_claims(system, setting, &mut Ledger::default());
+    let invariants = system.invariants.iter_mut().map(|invariant| &mut invariant.property);
+    for property in invariants.chain(system.theorems.iter_mut().map(|theorem| &mut theorem.property)) {
+        property.proof = Proof::Goals(Vec::new());
+    }
+}
+
+/// `system` with the axioms that it needs, and only the symbols that it should show.
+fn completed(mut system: System, theory: &Theory, recursions: Rules) -> System {
+    let used = add_needed_axioms(&mut system, theory, recursions);
+    keep_symbols(&mut system, &used);
+    system.hidden = system.symbols.iter().filter(|it| library::is_abbreviation(theory.program, it)).cloned().collect();
+    system
 }
 
 /// The symbols that the system's axioms, claims and actions depend on.

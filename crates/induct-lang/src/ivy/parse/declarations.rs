@@ -58,7 +58,8 @@ fn kinds(parser: &mut Parser) -> Checked<Vec<Kind>> {
     }
     let keyword = parser.advance();
     let allowed: &[&str] = match keyword.text.as_str() {
-        "axiom" | "property" | "invariant" => &["explicit", "temporal", "unprovable"],
+        "axiom" | "property" => &["explicit", "temporal", "unprovable"],
+        "invariant" => &["explicit", "unprovable"],
         "definition" => &["explicit"],
         "isolate" => &["trusted"],
         "type" => &["finite", "ghost"],
@@ -77,7 +78,8 @@ fn kinds(parser: &mut Parser) -> Checked<Vec<Kind>> {
         "axiom" | "property" | "invariant" | "conjecture" | "init" | "schema" | "theorem" => {
             let role = match keyword.text.as_str() {
                 _ if has("unprovable") => Role::Unprovable,
-                _ if has("temporal") => Role::Temporal,
+                "axiom" if has("temporal") => Role::TemporalAxiom,
+                _ if has("temporal") => Role::TemporalProperty,
                 "axiom" | "schema" => Role::Axiom,
                 "property" | "theorem" => Role::Property,
                 "init" if parser.grammar.at_least(7) => {
@@ -100,7 +102,7 @@ fn kinds(parser: &mut Parser) -> Checked<Vec<Kind>> {
             } else {
                 (reference(parser)?, Vec::new())
             };
-            kinds.extend((keyword.text == "export").then_some(Kind::Export(name)));
+            kinds.push(if keyword.text == "export" { Kind::Export(name) } else { Kind::Import(name) });
             Ok(kinds)
         }
         "before" => monitor(parser, Position::Before),

@@ -1,6 +1,6 @@
 //! Ivy's names and expressions.
 
-use induct_logic::{Diagnostic, Span};
+use induct_logic::Span;
 
 use crate::Checked;
 use crate::ivy::version::Version;
@@ -98,8 +98,7 @@ impl Grammar for Version {
                 Ok(ExprKind::Ite([condition, left, parser.expr_above(floor)?].into()))
             }
             _ if TEMPORAL_OPERATORS.contains(&sign) => {
-                parser.expr_above(floor)?;
-                Ok(ExprKind::Temporal)
+                Ok(ExprKind::Temporal(sign, vec![left, parser.expr_above(floor)?]))
             }
             _ => parser.right_operand(left, sign, floor),
         }
@@ -111,11 +110,16 @@ impl Grammar for Version {
             ExprKind::Not(parser.expr_above(NOT)?.into())
         } else if parser.eat("old") {
             ExprKind::Old(parser.operand()?.into())
-        } else if ["globally", "eventually", "□", "◇"].iter().any(|word| parser.eat(word)) {
-            parser.expr()?;
-            ExprKind::Temporal
+        } else if parser.eat("globally") || parser.eat("□") {
+            ExprKind::Temporal("globally", vec![parser.expr()?])
+        } else if parser.eat("eventually") || parser.eat("◇") {
+            ExprKind::Temporal("eventually", vec![parser.expr()?])
         } else if parser.eat("$") {
-            return Err(Diagnostic::unsupported(&start, "named binders, which only temporal proofs use"));
+            let name = parser.word()?;
+            if !parser.eat("$") {
+                parser.expect(".")?;
+            }
+            ExprKind::NamedBinder(name, Vec::new(), parser.expr()?.into(), Vec::new())
         } else {
             let atom = parser.atom()?;
             return parser.members_of(atom, &start);
@@ -147,6 +151,9 @@ impl Parser {
 
     fn atom(&mut self) -> Checked<Expr> {
         let start = self.span();
+        if self.at("(") && self.ahead(1).text == "$" && self.ahead(3).kind == Kind::Word {
+            return self.applied_binder();
+        }
         if self.at("(") {
             return self.grouped();
         }
@@ -164,6 +171,18 @@ impl Parser {
         let name = self.segment()?;
         let args = self.parenthesised(Self::expr)?;
         Ok(self.finished(&start, ExprKind::Apply(name, args)))
+    }
+
+    /// `($name X, Y. body)(a, b)`.
+    fn applied_binder(&mut self) -> Checked<Expr> {
+        let start = self.span();
+        self.expect("(")?;
+        let name = self.introduced_by("$", Self::word)?;
+        let binders = self.binders_and_dot()?;
+        let body = self.expr()?;
+        self.expect(")")?;
+        let args = self.parenthesised(Self::expr)?;
+        Ok(self.finished(&start, ExprKind::NamedBinder(name, binders, body.into(), args)))
     }
 
     /// Any `.member(args)` after `expr`.

@@ -4,7 +4,9 @@ use induct_logic::Diagnostic;
 
 use super::declarations::head;
 use super::expressions::Parser;
-use super::syntax::{Citation, Claim, Head, Judgement, Kind, Premise, Role, Tactic, TacticKind};
+use super::syntax::{
+    Citation, Claim, Head, Hints, Judgement, Kind, Premise, Reducer, Role, Tactic, TacticKind, TimeTactic,
+};
 use crate::Checked;
 use crate::syntax::expr::{Expr, ExprKind};
 use crate::syntax::lexer::Kind as TokenKind;
@@ -28,27 +30,18 @@ pub(crate) fn claim(parser: &mut Parser, keyword: &str, role: Role, explicit: bo
         }
         label = Some(head.name);
     }
-    if role == Role::Temporal {
-        let conclusion = skip_temporal(parser)?;
-        let judgement = Judgement { label, explicit, premises: None, conclusion };
-        return Ok(Kind::Claim(Claim { role, judgement, named: None, proof: None }));
-    }
     let judgement = Judgement { label, explicit, ..judgement_body(parser)? };
+    if role.is_temporal() && (judgement.premises.is_some() || parser.at("named")) {
+        return Err(Diagnostic::error(&judgement.conclusion.span, "a temporal claim has no premises and no `named`"));
+    }
     let named = parser.after("named", head)?;
     if role == Role::Invariant && parser.eat("with") {
         // Invariants that this one may assume, all of which we assume anyway unless they are explicit.
         parser.commas(Parser::path)?;
     }
-    let proof = if matches!(role, Role::Axiom | Role::Init) { None } else { optional_proof(parser)? };
+    let is_assumed = matches!(role, Role::Axiom | Role::TemporalAxiom | Role::Init);
+    let proof = if is_assumed { None } else { optional_proof(parser)? };
     Ok(Kind::Claim(Claim { role, judgement, named, proof }))
-}
-
-fn skip_temporal(parser: &mut Parser) -> Checked<Expr> {
-    let span = parser.expr()?.span;
-    if parser.eat("proof") {
-        if parser.at("{") { parser.braced_tokens().map(drop)? } else { tactic(parser).map(drop)? }
-    }
-    Ok(Expr { span, kind: ExprKind::Temporal })
 }
 
 fn judgement(parser: &mut Parser, explicit: bool) -> Checked<Judgement> {
@@ -155,6 +148,18 @@ fn tactic_kind(parser: &mut Parser) -> Checked<TacticKind> {
         "showgoals" => TacticKind::Sequence(Vec::new()),
         "tactic" => match parser.word()?.text.as_str() {
             "skolemize" | "skolemizenp" => TacticKind::Skolemize,
+            "tempcase" => TacticKind::Time(TimeTactic::Cases, equations(parser)?),
+            "tempind" => TacticKind::Time(TimeTactic::Induction, equations(parser)?),
+            "l2s" => TacticKind::Reduce(Reducer::Monitor, hints(parser)?),
+            "l2s_auto" => TacticKind::Reduce(Reducer::Tasks(1), hints(parser)?),
+            "l2s_auto2" => TacticKind::Reduce(Reducer::Tasks(2), hints(parser)?),
+            "l2s_auto3" => TacticKind::Reduce(Reducer::Tasks(3), hints(parser)?),
+            "l2s_auto4" => TacticKind::Reduce(Reducer::Tasks(4), hints(parser)?),
+            "l2s_auto5" => TacticKind::Reduce(Reducer::Tasks(5), hints(parser)?),
+            "ranking" => TacticKind::Reduce(Reducer::Ranking, hints(parser)?),
+            "invariance" => TacticKind::Reduce(Reducer::Invariance, hints(parser)?),
+            // `l2s_full` takes every sort to be finite, and `ranking_infer` is a search.
+            other @ ("l2s_full" | "ranking_infer") => hints(parser).map(|_| TacticKind::Other(other.to_owned()))?,
             other if parser.at("with") => {
                 return Err(Diagnostic::unsupported(&keyword.span, format!("the tactic `{other}`")));
             }
@@ -170,6 +175,36 @@ fn tactic_kind(parser: &mut Parser) -> Checked<TacticKind> {
     })
 }
 
+fn equations(parser: &mut Parser) -> Checked<Vec<(Head, Expr)>> {
+    Ok(parser.after("with", |parser| parser.commas(binding))?.unwrap_or_default())
+}
+
+/// Any `with`, and the definitions and invariants after it. The braces around those are optional.
+fn hints(parser: &mut Parser) -> Checked<Hints> {
+    let mut hints = Hints::default();
+    if !parser.eat("with") {
+        return Ok(hints);
+    }
+    let is_braced = parser.eat("{");
+    loop {
+        let start = parser.span();
+        if parser.eat("definition") {
+            let (head, body) = binding(parser)?;
+            hints.definitions.push((parser.since(&start), head, body));
+        } else if parser.eat("invariant") {
+            let label = label(parser)?;
+            let formula = parser.expr()?;
+            hints.invariants.push((parser.since(&start), label, formula));
+        } else {
+            break;
+        }
+    }
+    if is_braced {
+        parser.expect("}")?;
+    }
+    Ok(hints)
+}
+
 fn citation(parser: &mut Parser) -> Checked<Citation> {
     let name = parser.path()?;
     let mut renaming = Vec::new();
@@ -177,7 +212,7 @@ fn citation(parser: &mut Parser) -> Checked<Citation> {
         renaming.push(parser.commas(|parser| Ok((parser.word()?, parser.introduced_by("/", Parser::word)?)))?);
         parser.expect(">")?;
     }
-    Ok(Citation { name, renaming, matches: parser.after("with", |parser| parser.commas(binding))?.unwrap_or_default() })
+    Ok(Citation { name, renaming, matches: equations(parser)? })
 }
 
 fn binding(parser: &mut Parser) -> Checked<(Head, Expr)> {

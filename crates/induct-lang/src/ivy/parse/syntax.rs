@@ -72,6 +72,7 @@ pub(crate) enum Kind {
         present: Vec<Name>,
     },
     Export(Name),
+    Import(Name),
     Private(Name),
     Delegate(Name, Option<Name>),
     Alias(Name, Name),
@@ -137,7 +138,15 @@ pub(crate) enum Role {
     Init,
     /// Marked as false on purpose, so neither checked nor assumed.
     Unprovable,
-    Temporal,
+    TemporalAxiom,
+    TemporalProperty,
+}
+
+impl Role {
+    /// Whether it is about runs, and not about states.
+    pub fn is_temporal(self) -> bool {
+        matches!(self, Role::TemporalAxiom | Role::TemporalProperty)
+    }
 }
 
 pub(crate) struct Claim {
@@ -205,10 +214,41 @@ pub(crate) enum TacticKind {
     Skolemize,
     /// `function f(X) = body`.
     Define(Vec<(Head, Expr)>),
+    /// Splits a temporal goal by the values that terms have when it fails.
+    Time(TimeTactic, Vec<(Head, Expr)>),
+    /// Reduces a temporal goal to invariants.
+    Reduce(Reducer, Hints),
     /// Drops the goal unproved.
     Sorry,
     /// One that we do not have, by its name.
     Other(String),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum TimeTactic {
+    /// `tempcase`.
+    Cases,
+    /// `tempind`.
+    Induction,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Reducer {
+    /// `l2s`.
+    Monitor,
+    /// `l2s_auto` to `l2s_auto5`, from 1.
+    Tasks(u8),
+    Ranking,
+    Invariance,
+}
+
+/// What follows a reducer's `with`.
+#[derive(Clone, Default)]
+pub(crate) struct Hints {
+    /// Each with its place.
+    pub definitions: Vec<(Span, Head, Expr)>,
+    /// Each with its place and its label.
+    pub invariants: Vec<(Span, Option<Name>, Expr)>,
 }
 
 impl Tactic {

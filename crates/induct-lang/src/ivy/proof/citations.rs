@@ -21,6 +21,8 @@ pub(crate) enum Ground {
     Property(usize),
     /// Its formula is true only at certain points of an execution.
     Invariant(usize, Term),
+    /// It is true of runs. An axiom has no number.
+    Temporal(Option<usize>),
 }
 
 /// A symbol of the program whose meaning a proof has chosen, by citing a schema with a `fresh` symbol.

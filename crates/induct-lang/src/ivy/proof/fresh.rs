@@ -52,7 +52,8 @@ pub(crate) fn check_choices(program: &Program, axioms: &[Schema], choices: &[Cho
         return Vec::new();
     }
     let assigned = program.assigned_anywhere();
-    let assumptions = program.claims.iter().filter(|claim| matches!(claim.role, Role::Axiom | Role::Init));
+    let assumptions =
+        program.claims.iter().filter(|claim| matches!(claim.role, Role::Axiom | Role::TemporalAxiom | Role::Init));
     let mut fixed = program.support(
         assumptions.flat_map(|claim| claim.symbols()).chain(axioms.iter().flat_map(Schema::mentioned)).collect(),
     );

@@ -8,3 +8,4 @@ mod quantifiers;
 mod schemata;
 pub(crate) mod sequent;
 pub(crate) mod tactics;
+pub(crate) mod temporal;

@@ -3,6 +3,7 @@
 use induct_logic::{Diagnostic, Source, Symbol, Term};
 use itertools::Itertools;
 
+use super::citations::Ground;
 use super::fresh::choices_of;
 use super::matching::Instance;
 use super::quantifiers::with_bound_names;
@@ -27,6 +28,9 @@ impl Typer<'_> {
         }
         let full = self.full_name(&name.text);
         let found = match self.declarer.citable.get(&full) {
+            Some(citable) if matches!(citable.ground, Ground::Temporal(_)) && !self.cites_temporal_claims => {
+                return Err(Diagnostic::error(&name.span, "a temporal claim can only be a premise of another"));
+            }
             Some(citable) => {
                 self.declarer.citations.push((citable.ground.clone(), name.span.clone()));
                 self.declarer.resolutions.record(&name.span, &citable.sequent.span, None);

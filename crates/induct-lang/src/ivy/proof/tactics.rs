@@ -80,7 +80,7 @@ impl Typer<'_> {
     }
 
     /// Brings a goal's own sorts and symbols into scope. After `skolemize`, a variable `X` is also called `_X`.
-    fn enter(&mut self, goal: &Sequent) {
+    pub(super) fn enter(&mut self, goal: &Sequent) {
         let variables = goal.symbols.iter().filter(|symbol| is_frozen_variable(symbol));
         self.locals.extend(variables.map(|symbol| (format!("_{}", symbol.user_name()), symbol.clone(), Vec::new())));
         self.locals
@@ -89,7 +89,7 @@ impl Typer<'_> {
     }
 
     /// The goals that take the place of `goal`, and those that go to the end of the list.
-    fn step(&mut self, mut goal: Sequent, tactic: &Tactic) -> Checked<(Vec<Sequent>, Vec<Sequent>)> {
+    pub(super) fn step(&mut self, mut goal: Sequent, tactic: &Tactic) -> Checked<(Vec<Sequent>, Vec<Sequent>)> {
         let span = &tactic.span;
         match &tactic.kind {
             TacticKind::Apply(citation) => return Ok((self.apply(&goal, citation)?, Vec::new())),
@@ -156,6 +156,9 @@ impl Typer<'_> {
                 }
                 goal.conclusion = self.skolemized(&goal.conclusion, false, &[], &mut symbols);
                 goal.symbols = symbols;
+            }
+            TacticKind::Time(..) | TacticKind::Reduce(..) => {
+                return Err(Diagnostic::error(span, "this tactic is for a temporal property"));
             }
             _ => return Err(Diagnostic::unsupported(span, "this tactic")),
         }
@@ -234,6 +237,19 @@ impl Typer<'_> {
         params: &[(Name, Option<Sort>)],
         sort: Option<&Sort>,
     ) -> Checked<(Vec<Var>, Term)> {
+        let (params, term) = self.open_term(expr, params, sort)?;
+        let term = self.frozen_into(goal, &term, &params);
+        self.given_terms.push((expr.span.clone(), term.clone()));
+        Ok((params, term))
+    }
+
+    /// A term over `params`, and any other variables.
+    pub(super) fn open_term(
+        &mut self,
+        expr: &Expr,
+        params: &[(Name, Option<Sort>)],
+        sort: Option<&Sort>,
+    ) -> Checked<(Vec<Var>, Term)> {
         self.reset();
         let mut slot = |sort: &Option<Sort>| {
             if let Some(sort) = sort { self.inference.known(sort) } else { self.inference.open() }
@@ -242,8 +258,7 @@ impl Typer<'_> {
         let draft = self.within(&slots, |typer| typer.expr(expr))?;
         sort.map_or(Ok(()), |sort| self.inference.require(&draft, sort))?;
         let params: Vec<Var> = slots.iter().map(|(name, slot)| self.inference.finish_var(name, *slot)).try_collect()?;
-        let term = self.inference.finish(draft)?;
-        Ok((params.clone(), self.frozen_into(goal, &term, &params)))
+        Ok((params, self.inference.finish(draft)?))
     }
 
     fn frozen_into(&mut self, goal: &mut Sequent, term: &Term, params: &[Var]) -> Term {

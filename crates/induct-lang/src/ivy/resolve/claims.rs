@@ -11,11 +11,13 @@ use itertools::Itertools;
 use super::declarer::Declarer;
 use super::expand::Item;
 use super::scope::{ScopeId, ancestors, split_last};
+use super::temporal::Tense;
 use super::typing::Typer;
 use crate::ivy::parse::syntax::{Claim, Instance, Kind, Role, Section, Tactic, TacticKind};
 use crate::ivy::program::{Claimed, Defined, Step};
 use crate::ivy::proof::citations::{Citable, Ground, in_order_of_citations};
 use crate::ivy::proof::sequent::Sequent;
+use crate::ivy::proof::temporal::Ending;
 use crate::syntax::name::Name;
 use crate::{Checked, Method, Remark, unknown_name};
 
@@ -66,8 +68,8 @@ impl Declarer {
         }
     }
 
-    /// The positions of the properties, and then of the invariants. A property in a specification may rest on the rest of
-    /// its object, so it comes after that.
+    /// The positions of the properties, the invariants and the temporal properties. A property in a specification may
+    /// rest on the rest of its object, so it comes after that.
     fn in_textual_order(&self, items: &[Item]) -> Vec<usize> {
         let properties = items.iter().positions(|item| role_of(item) == Some(Role::Property)).collect_vec();
         let place = |&position: &usize| {
@@ -80,7 +82,8 @@ impl Declarer {
             (last.copied().unwrap_or(position), usize::MAX - object.len(), position)
         };
         let invariants = items.iter().positions(|item| role_of(item) == Some(Role::Invariant));
-        properties.iter().copied().sorted_by_cached_key(place).chain(invariants).collect()
+        let temporal = items.iter().positions(|item| role_of(item) == Some(Role::TemporalProperty));
+        properties.iter().copied().sorted_by_cached_key(place).chain(invariants).chain(temporal).collect()
     }
 
     /// Refuses a claim that we cannot check, or leaves it out if the user has asked for that.
@@ -102,9 +105,8 @@ impl Declarer {
             Kind::Instance(instance) => self.add_instance_of_schema(item, instance),
             Kind::Proof(label, tactic) => self.add_proof_of_isolate(item, label, tactic, items),
             Kind::Claim(claim) => match claim.role {
-                Role::Property | Role::Invariant => Ok(()),
-                Role::Axiom | Role::Init => self.add_assumption(item, claim),
-                Role::Temporal => self.leave_out(Diagnostic::unsupported(span, "temporal properties"), span),
+                Role::Property | Role::Invariant | Role::TemporalProperty => Ok(()),
+                Role::Axiom | Role::TemporalAxiom | Role::Init => self.add_assumption(item, claim),
                 Role::Unprovable => {
                     self.trust(span, "a claim marked unprovable");
                     Ok(())
@@ -149,6 +151,8 @@ impl Declarer {
             let sequent = self.as_cited(item, goal);
             self.program.schemata.push(sequent.schema());
             self.citable.insert(item.name.clone(), Citable { sequent, ground: Ground::Given });
+        } else if claim.role == Role::TemporalAxiom {
+            self.citable.insert(item.name.clone(), Citable { sequent: goal, ground: Ground::Temporal(None) });
         }
         if claim.judgement.premises.is_none() {
             self.program.claims.push(claimed);
@@ -172,6 +176,9 @@ impl Declarer {
     fn meaning_of(&mut self, item: &Item, claim: &Claim) -> Checked<(Sequent, Claimed)> {
         let span = &item.declaration.span;
         let judgement = &claim.judgement;
+        if claim.role.is_temporal() {
+            return self.meaning_of_temporal(item, claim);
+        }
         let goal = Typer::new(self, item.scope)?.sequent(judgement, span)?;
         let is_schema = judgement.premises.is_some();
         if is_schema && !matches!(claim.role, Role::Axiom | Role::Property) {
@@ -180,6 +187,24 @@ impl Declarer {
         let formula = if is_schema { Term::bool(true) } else { self.witness_of(item).unwrap_or_else(|| goal.thawed()) };
         let label = judgement.label.as_ref().map(|_| item.name.clone());
         Ok((goal, Claimed { label, explicit: judgement.explicit || is_schema, ..claimed(claim.role, item, formula) }))
+    }
+
+    /// The claim's place ends before its proof, which has obligations of its own.
+    fn meaning_of_temporal(&mut self, item: &Item, claim: &Claim) -> Checked<(Sequent, Claimed)> {
+        let judgement = &claim.judgement;
+        let span = match item.declaration.span.source().zip(judgement.conclusion.span.source()) {
+            Some(((source, whole), (_, formula))) => Span::new(source, whole.start..formula.end),
+            None => item.declaration.span.clone(),
+        };
+        let mut typer = Typer::new(self, item.scope)?;
+        typer.tense = Tense::Run;
+        let formula = typer.whole_formula(&judgement.conclusion)?;
+        let goal = self.plain_sequent(&formula, &span);
+        let label = judgement.label.as_ref().map(|_| item.name.clone());
+        Ok((
+            goal,
+            Claimed { label, explicit: judgement.explicit, ..Claimed::new(claim.role, &item.name, &span, formula) },
+        ))
     }
 
     /// Makes a claim citable, as the one with this `number`. There is none if it is left out.
@@ -192,6 +217,8 @@ impl Declarer {
         let sequent = self.as_cited(item, goal.clone());
         let ground = if claim.role == Role::Invariant {
             Ground::Invariant(number, claimed.formula.clone())
+        } else if claim.role == Role::TemporalProperty {
+            Ground::Temporal(Some(number))
         } else {
             self.program.schemata.push(sequent.schema());
             Ground::Property(number)
@@ -218,6 +245,11 @@ impl Declarer {
     fn run_proof(&mut self, stated: &mut Stated, items: &[Item]) -> Checked<()> {
         let Stated { item, claim, .. } = *stated;
         let span = &item.declaration.span;
+        if claim.role == Role::TemporalProperty {
+            let outcome = self.run_temporal_proof(stated, items);
+            stated.is_left_out = outcome.is_err();
+            return outcome.or_else(|error| self.leave_out(error, span));
+        }
         let nothing = Tactic { span: span.clone(), kind: TacticKind::Sequence(Vec::new()) };
         // What is kept of a schema or a named property is not what has to be proved.
         let needs_goals = claim.role == Role::Property && (claim.judgement.premises.is_some() || claim.named.is_some());
@@ -237,7 +269,7 @@ impl Declarer {
         };
         for (ground, place) in proof.citations {
             match ground {
-                Ground::Given => {}
+                Ground::Given | Ground::Temporal(_) => {}
                 Ground::Invariant(..) if claim.role == Role::Property => {
                     let message = "a property is about every state, so its proof cannot cite an invariant";
                     return Err(Diagnostic::error(&place, message).help("make the property an invariant"));
@@ -246,6 +278,31 @@ impl Declarer {
             }
         }
         stated.claimed.goals = Some(proof.goals);
+        Ok(())
+    }
+
+    /// With no proof, the property is left to the census, which accepts it only in a trusted isolate.
+    fn run_temporal_proof(&mut self, stated: &mut Stated, items: &[Item]) -> Checked<()> {
+        let Some((scope, tactic)) = self.script_of(stated, items) else {
+            let mut trusted =
+                self.program.isolates.iter().filter(|isolate| isolate.trusted).flat_map(|it| &it.verified);
+            if trusted.any(|object| is_within(&stated.item.name, object)) {
+                return Ok(());
+            }
+            return Err(Diagnostic::unsupported(&stated.claimed.span, "temporal properties that have no proof"));
+        };
+        let mut typer = Typer::new(self, stated.item.scope)?;
+        typer.scope = scope;
+        let (ending, citations) = typer.prove_temporal(&stated.claimed.formula, tactic)?;
+        for (ground, place) in citations {
+            if let Ground::Property(number) | Ground::Temporal(Some(number)) = ground {
+                stated.cites.push((number, place));
+            }
+        }
+        match ending {
+            Ending::Reduced(proof) => stated.claimed.temporal_proof = Some(proof),
+            Ending::Admitted => self.admit(&stated.claimed.span, "a goal that `sorry` admits"),
+        }
         Ok(())
     }
 

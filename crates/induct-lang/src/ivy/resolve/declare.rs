@@ -41,10 +41,10 @@ pub(crate) fn declare(flat: &mut Flat, options: &LoadOptions) -> Result<Program,
 
 fn body_kind(routine: &Routine) -> Body {
     let StatementKind::Block(statements) = &routine.body.kind else { return Body::Written };
-    if routine.has_body && statements.is_empty() {
-        Body::Empty
+    if statements.is_empty() {
+        if routine.has_body { Body::Empty } else { Body::Missing }
     } else if statements.iter().all(|statement| matches!(statement.kind, StatementKind::Native)) {
-        Body::Missing
+        Body::Native
     } else {
         Body::Written
     }
@@ -169,6 +169,7 @@ impl Declarer {
                 let object = full(object.as_ref().unwrap_or(&this));
                 self.program.methods.insert(object, (*method, span.clone()));
             }
+            Kind::Import(name) => self.program.imports.push(full(name)),
             Kind::Private(name) => self.program.private.push(full(name)),
             Kind::Delegate(action, to) => {
                 self.program.delegates.insert(full(action), to.as_ref().map(full));

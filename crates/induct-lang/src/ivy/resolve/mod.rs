@@ -10,4 +10,5 @@ pub(crate) mod expand;
 mod interpret;
 pub(crate) mod scope;
 mod sorts;
+pub(crate) mod temporal;
 pub(crate) mod typing;

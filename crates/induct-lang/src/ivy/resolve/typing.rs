@@ -7,6 +7,7 @@ use super::declarer::Declarer;
 use super::scope::{
     Meaning, Param, ScopeId, ancestors, join, last_segment, map_subscripts, split_first, split_last, split_stem,
 };
+use super::temporal::{self, Bound, Tense};
 use crate::ivy::library::SortQuestion;
 use crate::ivy::operators::{apply_overloaded, exists_at_every_sort, holds_variant, is_operator, operation};
 use crate::ivy::parse::expressions::is_variable;
@@ -49,6 +50,11 @@ pub(crate) struct Typer<'t> {
     pub hoisted: Option<Hoisted>,
     /// The variables over which an initialiser runs for all instances at once.
     pub instances: Vec<Var>,
+    pub tense: Tense,
+    /// Set in the script of a temporal property, where alone a temporal claim may be cited.
+    pub cites_temporal_claims: bool,
+    /// The terms that tactics have been given, each with its place.
+    pub given_terms: Vec<(Span, Term)>,
     is_old: bool,
 }
 
@@ -73,6 +79,9 @@ impl<'t> Typer<'t> {
             renames: Vec::new(),
             hoisted: None,
             instances: Vec::new(),
+            tense: Tense::Present,
+            cites_temporal_claims: false,
+            given_terms: Vec::new(),
             is_old: false,
         };
         typer.reset();
@@ -274,6 +283,9 @@ impl<'t> Typer<'t> {
             let answer = subject.is_some_and(|sort| question.answer(&self.declarer.program, sort));
             return Ok(self.inference.ready(span, Term::bool(answer)));
         }
+        if let Some(build) = temporal::monitor_name(self.tense, text, args.len()) {
+            return Ok(Draft::new(span, self.inference.known(&Sort::BOOL), args, move |args, _| build(&args)));
+        }
         let mut sort = self.inference.open();
         match (text, args.len()) {
             ("true" | "false", 0) => return Ok(self.inference.ready(span, Term::bool(text == "true"))),
@@ -420,6 +432,11 @@ impl Elaborate for Typer<'_> {
                 Ok(Draft::new(&expr.span, bool, vec![inner], move |whole, _| {
                     Term::exists(std::slice::from_ref(&part), holds_variant(whole[0].clone(), Term::var(&part)))
                 }))
+            }
+            ExprKind::Temporal(word, operands) => temporal::operation(self, self.tense, &expr.span, word, operands),
+            ExprKind::NamedBinder(name, binders, body, args) => {
+                let tag = self.declarer.unique("");
+                temporal::bound(self, self.tense, &expr.span, Bound { name, binders, body, args }, tag)
             }
             _ => Err(Diagnostic::error(&expr.span, "this is not an Ivy expression")),
         }

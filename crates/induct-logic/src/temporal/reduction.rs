@@ -1,0 +1,155 @@
+//! An argument as statements to add to a program, and invariants to prove of the result.
+//!
+//! The result has an infinite run for each run of the program that meets the premises and breaks the claim. Its
+//! assertions say that it has none. A run may idle for ever, so only a premise can force a step.
+
+use super::argument::{Argument, Rule, breach_of, conclusion_of};
+use super::cycles::{Monitor, OwnStep};
+use super::footprint::Footprint;
+use super::generated::Generated;
+use super::operators::{Phase, Region, lasting};
+use super::ranking::Ranking;
+use super::tableau::Tableau;
+use crate::{Diagnostic, Executor, Fact, Span, Symbol, System, Term, Versions};
+
+enum Method {
+    Cycles(Monitor),
+    Ranking(Ranking),
+}
+
+/// What to do at each point of a program, so that its obligations prove a temporal claim.
+pub struct Reduction {
+    tableau: Tableau,
+    footprint: Footprint,
+    method: Method,
+    /// The premises hold and the claim does not.
+    violation: Term,
+    /// What the premises say of every moment.
+    lasting: Term,
+    claim: Span,
+}
+
+fn lifted(tableau: &mut Tableau, span: &Span, formula: &Term) -> Result<Term, Diagnostic> {
+    let lifted = tableau.lift(formula).closed();
+    match lifted.error() {
+        Some(error) => Err(Diagnostic::error(span, &error.message)),
+        None => Ok(lifted),
+    }
+}
+
+impl Reduction {
+    /// Adds the symbols and the invariants to `system`, which has its definitions and no action yet.
+    pub fn new(argument: Argument, system: &mut System) -> Result<Self, Diagnostic> {
+        let Argument { claim, premises, definitions, mut invariants, rule, span, finite_sorts, constants } = argument;
+        let mut tableau = Tableau::new(system, finite_sorts);
+        let premises = Term::and(premises);
+        let violation = Term::and([premises.clone(), claim.formula.negated()]);
+        let lifted_violation = lifted(&mut tableau, &claim.span, &violation)?;
+        let lasting = lifted(&mut tableau, &claim.span, &lasting(&premises))?;
+        for definition in &definitions {
+            tableau.abbreviate(definition);
+        }
+
+        let mut generated = Generated::default();
+        let mut ranking = None;
+        match rule {
+            Rule::NoFairCycle => {}
+            Rule::NoFairCycleByTasks { scheme, mut tasks, mut triggers } => {
+                if let Some(first) = tasks.first_mut().filter(|first| first.start.is_none()) {
+                    first.start = breach_of(&claim.formula);
+                }
+                triggers.extend(tasks.iter().filter_map(|task| task.start.clone()));
+                generated.describe_tasks(scheme, &tasks, &span)?;
+                generated.await_events(&violation, &triggers, &span);
+                generated.remember(&violation, &span);
+                let written = invariants.iter().map(|invariant| &invariant.formula);
+                let defined = definitions.iter().map(|definition| &definition.body);
+                generated.relate_first_to_next(written.chain(defined).chain([&violation]), &span);
+            }
+            Rule::Ranking(tasks) => {
+                let start = breach_of(&claim.formula).unwrap_or_else(|| conclusion_of(&claim.formula).negated());
+                let (rule, its_invariants) = Ranking::new(&tasks, &start, &span, &mut tableau)?;
+                ranking = Some(rule);
+                invariants.extend(its_invariants);
+                generated.remember(&violation, &span);
+            }
+        }
+        for invariant in invariants.into_iter().chain(generated.invariants) {
+            let formula = lifted(&mut tableau, &invariant.span, &invariant.formula)?;
+            system.add_invariant(Fact { formula, ..invariant }, false);
+        }
+
+        // Only now is it known what to wait for and to save, and then which sorts need a footprint.
+        let method = match ranking {
+            Some(ranking) => Method::Ranking(ranking),
+            None => Method::Cycles(Monitor::new(&mut tableau)),
+        };
+        let footprint = Footprint::new(tableau.region_sorts.clone(), constants);
+        system.symbols.extend(Phase::ALL.map(Phase::symbol));
+        system.symbols.extend(footprint.symbols(Region::Footprint).chain(footprint.symbols(Region::Frozen)));
+        system.symbols.extend(tableau.symbols().cloned());
+        Ok(Self { tableau, footprint, method, violation: lifted_violation, lasting, claim: claim.span })
+    }
+
+    /// To be done when the initial state has been set up. Time begins there.
+    pub fn start(&self, executor: &mut Executor) {
+        executor.at(&self.claim);
+        self.tableau.start(executor);
+        let violation = executor.read(&self.violation);
+        executor.assume(&violation);
+        self.footprint.start(executor);
+        match &self.method {
+            Method::Cycles(monitor) => monitor.start(&self.tableau, executor),
+            Method::Ranking(_) => Ranking::begin_waits(&self.tableau, executor),
+        }
+    }
+
+    /// To be done before the first statement of a step with these parameters.
+    pub fn begin_step(&self, executor: &mut Executor, params: &[Symbol]) {
+        executor.at(&self.claim);
+        self.tableau.assume_laws(executor);
+        executor.assume(&self.lasting);
+        self.footprint.begin_step(executor, params);
+        match &self.method {
+            Method::Cycles(monitor) => monitor.begin_step(&self.tableau, executor),
+            Method::Ranking(_) => Ranking::begin_waits(&self.tableau, executor),
+        }
+    }
+
+    /// To be done after each statement of a step that changes the state. `before` is the moment just before it.
+    pub fn advance(&self, executor: &mut Executor, before: &Versions) {
+        executor.at(&self.claim);
+        self.tableau.advance(executor, before);
+    }
+
+    /// To be done instead after a change that stands for any number of statements. It must touch whatever they may.
+    pub fn leap(&self, executor: &mut Executor, before: &Versions) {
+        executor.at(&self.claim);
+        self.tableau.leap(executor, before);
+    }
+
+    /// To be done after the last statement of a step.
+    pub fn end_step(&self, executor: &mut Executor) {
+        self.footprint.end_step(executor);
+        if let Method::Ranking(ranking) = &self.method {
+            ranking.end_step(executor);
+        }
+    }
+
+    /// The steps that the system must have besides the program's.
+    pub fn own_steps(&self) -> &'static [OwnStep] {
+        match self.method {
+            Method::Cycles(_) => &[OwnStep::Freeze, OwnStep::Save, OwnStep::Idle],
+            Method::Ranking(_) => &[OwnStep::Idle],
+        }
+    }
+
+    /// Does the whole of one of those steps.
+    pub fn take(&self, step: OwnStep, executor: &mut Executor) {
+        self.begin_step(executor, &[]);
+        if let Method::Cycles(monitor) = &self.method {
+            monitor.take(step, &self.tableau, &self.footprint, &self.claim, executor);
+        }
+        self.end_step(executor);
+    }
+}
