@@ -1,7 +1,8 @@
 //! The Ivy files that are built into the binary.
 //!
 //! Most of what they say is trusted, so each module has a concrete model, in the test binary `models`. A name that
-//! begins with `_` is our own, and no part of Ivy's interface.
+//! begins with `_` is our own, and no part of Ivy's interface. The text has no `>` or `>=`, which until 1.5 are
+//! unrelated to `<` and `<=`.
 
 use induct_logic::{Sort, SortKind, Span, Symbol};
 

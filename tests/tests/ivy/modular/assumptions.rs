@@ -373,3 +373,39 @@ instance m : ordered_map(key, bool)
 export action go(i:key.iter.t) = { require ~i.is_end; var j := m.next(i) }";
     refuses(text, 8, "only with an iterator of the library");
 }
+
+#[test]
+fn the_order_of_an_index_cannot_be_defined_from_its_array() {
+    let text = "
+include collections
+type index = {low, high}
+instance list : array(index, bool)
+definition (X:index < Y:index) = forall A. list.end(A) ~= Y";
+    refuses(text, 5, "cannot be defined from `list.end`");
+}
+
+#[test]
+fn until_1_5_the_library_asks_for_the_order_that_it_promises() {
+    let text = "#lang ivy1.5
+include collections
+type index
+instance list : array(index, bool)
+action go(s:index) = { local a:list.t { if 0 <= s { a := list.create(s, true); assert 0 <= s } } }
+export go";
+    proves(text, &[("if 0 <= s", "if s >= 0")]);
+}
+
+#[test]
+fn what_the_library_is_given_cannot_be_assigned() {
+    let text = "
+include collections
+type index
+object list = {
+    type this
+    function end(A:this) : index
+    function value(A:this, I:index) : bool
+}
+instance part : segment(index, bool, list)
+export action cut(x:list, e:index) = { list.value(x, I) := true; var y := part.make(x, 0, e) }";
+    refuses(text, 10, "cannot be assigned");
+}

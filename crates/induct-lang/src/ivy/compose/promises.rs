@@ -1,7 +1,7 @@
 //! The library's promises are true of its own symbols as it keeps them. A program that assigned or defined one of those
 //! could make a promise false, and it would still be assumed.
 
-use induct_logic::{Diagnostic, OrderedSet, Symbol, Term};
+use induct_logic::{Diagnostic, OrderedSet, Sort, Symbol, Term};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
@@ -16,12 +16,13 @@ use crate::ivy::resolve::scope::{ancestors, join, split_last};
 pub(crate) fn broken_promises(composition: &Composition) -> Vec<Diagnostic> {
     let graph = composition.graph;
     let program = graph.program;
-    let is_declared_by_library = |symbol: &&Symbol| program.is_declared_by_library(symbol.name());
     let promised = promised_symbols(composition);
     let mut errors = Vec::new();
-    for symbol in program.support(promised.clone()).iter().filter(is_declared_by_library) {
+    for symbol in &program.support(promised.clone()) {
         let assignments = graph.assigners(symbol).iter().map(|code| (&program.actions[*code].span, "assigned"));
-        let definitions = program.definitions.iter().filter(|defined| defined.symbol == *symbol);
+        // The program may define what it gives to a module, but that too must stay the same.
+        let is_kept = program.is_declared_by_library(symbol.name());
+        let definitions = program.definitions.iter().filter(|defined| is_kept && defined.symbol == *symbol);
         for (span, verb) in assignments.chain(definitions.map(|defined| (&defined.span, "defined"))) {
             if !span.is_built_in() {
                 let message = format!("the library is trusted to keep `{}`, so it cannot be {verb}", symbol.name());
@@ -78,9 +79,19 @@ fn unsafe_definitions(program: &Program, mut promised: OrderedSet<Symbol>) -> Ve
         if name == "<=" {
             let error = Diagnostic::error(&defined.span, "the library speaks of this `<=`, so it cannot be defined");
             errors.push(error.help("define `<` instead, in Ivy 1.6 or later"));
-        } else if !defined.symbol.is_overloaded()
-            && let Some(kept) = program.support(defined.meaning.term().symbols()).into_iter().find(is_kept)
-        {
+            continue;
+        }
+        // An order on containers may look inside them, since what is promised of those rests on other sorts only.
+        let looks_inside = |kept: &Symbol| {
+            let sort = defined.symbol.domain().first();
+            let is_inside = |part: &Sort| Some(part) != sort;
+            defined.symbol.is_overloaded()
+                && kept.domain().first() == sort
+                && kept.domain().iter().skip(1).chain([kept.sort()]).all(is_inside)
+                && !defined.meaning.term().any(&|term| term.op().binds(0).iter().any(|var| Some(var.sort()) == sort))
+        };
+        let used = program.support(defined.meaning.term().symbols());
+        if let Some(kept) = used.iter().find(|symbol| is_kept(symbol) && !looks_inside(symbol)) {
             let message = format!("the library speaks of `{name}`, so it cannot be defined from `{}`", kept.name());
             errors.push(Diagnostic::error(&defined.span, message));
         }
