@@ -21,7 +21,7 @@ pub enum Command {
     Check(Check),
     /// Find the shortest execution that breaks a property
     Bmc {
-        /// An .ivy or .pyv file
+        /// An .ivy, .pyv or .tla file
         file: PathBuf,
         /// The most steps
         #[arg(long, value_name = "K")]
@@ -38,7 +38,7 @@ pub enum Command {
     },
     /// Find the invariants that the proof lacks, or an execution that breaks a property
     Infer {
-        /// An .ivy or .pyv file
+        /// An .ivy, .pyv or .tla file
         file: PathBuf,
         /// After a proof, write the input here, followed by the new invariants
         #[arg(long, value_name = "OUT")]
@@ -50,7 +50,7 @@ pub enum Command {
     Session(Session),
     /// Write each obligation as a standalone SMT-LIB file
     Export {
-        /// An .ivy or .pyv file
+        /// An .ivy, .pyv or .tla file
         file: PathBuf,
         /// The directory to write to
         #[arg(long, value_name = "DIR")]
@@ -79,7 +79,7 @@ pub enum Command {
 
 #[derive(clap::Args)]
 pub struct Check {
-    /// .ivy, .pyv or .ta files
+    /// .ivy, .pyv, .tla or .ta files
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
     /// Check only the Kth of N shares of the obligations
@@ -103,7 +103,7 @@ pub struct Check {
 
 #[derive(clap::Args)]
 pub struct Session {
-    /// An .ivy or .pyv file
+    /// An .ivy, .pyv or .tla file
     pub file: PathBuf,
     /// Run the commands in this file, or these commands with `;` between them, and exit with the final verdict
     #[arg(long, value_name = "COMMANDS", conflicts_with = "web")]
@@ -161,12 +161,21 @@ pub struct Solving {
 
 #[derive(clap::Args)]
 pub struct Loading {
-    /// Also look for Ivy's includes here
+    /// Also look for Ivy's includes, and for TLA+ modules, here
     #[arg(short = 'I', long = "include", value_name = "DIR")]
     pub include: Vec<PathBuf>,
     /// Take only this Ivy isolate, and trust the others
     #[arg(long, value_name = "NAME")]
     pub isolate: Option<String>,
+    /// Take only this TLA+ theorem, and prove what it needs of the earlier ones
+    #[arg(long, value_name = "NAME_OR_LINE", conflicts_with = "config")]
+    pub theorem: Option<String>,
+    /// TLC's .cfg for a TLA+ module [default: the one beside it]
+    #[arg(long, value_name = "FILE")]
+    pub config: Option<PathBuf>,
+    /// Try this definition of a TLA+ module first, as the inductive invariant
+    #[arg(long, value_name = "NAME")]
+    pub invariant: Vec<String>,
     /// Leave out claims that cannot be checked; the file is then never proved
     #[arg(long)]
     pub skip_unsupported: bool,
@@ -192,6 +201,9 @@ fn shard(text: &str) -> Result<(usize, usize), String> {
 impl Loading {
     pub fn loader(&self) -> induct::Loader {
         let loader = self.include.iter().fold(induct::Loader::new(), induct::Loader::include);
+        let loader = self.theorem.iter().fold(loader, induct::Loader::theorem);
+        let loader = self.config.iter().fold(loader, induct::Loader::config);
+        let loader = self.invariant.iter().fold(loader, induct::Loader::invariant);
         self.isolate.iter().fold(loader, induct::Loader::isolate).skip_unsupported(self.skip_unsupported)
     }
 }

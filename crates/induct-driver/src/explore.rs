@@ -192,7 +192,7 @@ impl Session {
 
     fn execution(&self, bounded: Bounded) -> Option<Execution> {
         let Bounded::Broken { fact, execution, .. } = bounded else { return None };
-        Some(Execution { property: self.name_of(&fact), counterexample: *execution })
+        Some(Execution { property: self.name_of(&fact), counterexample: self.in_own_terms(self.system(), *execution) })
     }
 
     /// Keeps the largest inductive subset of the conjectures, and returns the names of those that it drops. What the

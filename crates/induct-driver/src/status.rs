@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use induct_core::{Finding, Kind, Obligation, discharge, obligations};
+use induct_core::{Counterexample, Finding, Kind, Obligation, discharge, obligations, of_printed, structures};
 use induct_logic::{Fact, System};
 use itertools::Itertools;
 
@@ -92,13 +92,20 @@ impl Session {
                     condition: liveness.map(|condition| condition.failure),
                     isolate: query.context.system.name.clone(),
                     text: text.unwrap_or_default().to_owned(),
-                    counterexample: *counterexample,
+                    counterexample: self.in_own_terms(&query.context.system, *counterexample),
                 });
                 Status::Refuted
             }
         };
         findings.status = findings.status.worse(status);
         findings.cells.push((property, action.unwrap_or_else(|| "init".to_owned()), status));
+    }
+
+    /// The counterexample in the language's own values, if the system's symbols are not the user's.
+    pub(crate) fn in_own_terms(&self, system: &System, original: Counterexample) -> Counterexample {
+        let actions = original.steps.iter().map(|step| step.action.clone()).collect_vec();
+        let printed = self.draft.spec.dialect.printed(system, structures(&original), &actions, original.initial);
+        printed.map(|printed| of_printed(printed, Some(&original))).unwrap_or(original)
     }
 
     /// The answer of the last check, if nothing has changed since.

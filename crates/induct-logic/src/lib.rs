@@ -14,6 +14,7 @@ mod terms;
 pub use cursor::{Cursor, Token, TokenKind};
 pub use diagnostic::{Diagnostic, Severity};
 pub use models::eval::{Evaluator, Undecided};
+pub use models::printed::{Printed, PrintedStep};
 pub use models::structure::{Structure, Table, tuples};
 pub use source::{Source, Span};
 pub use systems::action::{Action, Assertion, Branch, Definition, Guard, Waypoint};

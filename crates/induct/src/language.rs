@@ -14,6 +14,8 @@ pub enum Language {
     Mypyvy,
     /// `.ta`: ByMC's threshold automata, and their process-level form.
     Threshold,
+    /// `.tla`: TLA+, and PlusCal through its translation.
+    Tla,
 }
 
 impl Language {
@@ -22,6 +24,7 @@ impl Language {
         match self {
             Language::Ivy => Some(&induct_lang::Ivy),
             Language::Mypyvy => Some(&induct_lang::Mypyvy),
+            Language::Tla => Some(&induct_tla::Tla),
             Language::Threshold => None,
         }
     }
@@ -31,12 +34,13 @@ impl Language {
             Some("ivy") => Ok(Language::Ivy),
             Some("pyv") => Ok(Language::Mypyvy),
             Some("ta") => Ok(Language::Threshold),
+            Some("tla") => Ok(Language::Tla),
             Some("eta") => Err(Error::plain(format!(
                 "{}: unsupported: `.eta` is TACO's extended threshold automata, which may reset and decrease shared \
                  variables; one that only increases them can be checked as a `.ta` file",
                 path.display()
             ))),
-            _ => Err(Error::plain(format!("{}: the extension must be .ivy, .pyv or .ta", path.display()))),
+            _ => Err(Error::plain(format!("{}: the extension must be .ivy, .pyv, .tla or .ta", path.display()))),
         }
     }
 }

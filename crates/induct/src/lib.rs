@@ -41,7 +41,9 @@ mod run;
 pub mod session;
 
 pub use error::Error;
-pub use induct_core::{Cancel, Counterexample, Interpretation, Kind, Map, PathEntry, Progress, Sequence, State, Step};
+pub use induct_core::{
+    Cancel, Counterexample, Interpretation, Itf, Kind, Map, PathEntry, Progress, Sequence, State, Step,
+};
 pub use language::Language;
 pub use load::{Loader, load, parse};
 pub use message::{Message, Note, Severity};

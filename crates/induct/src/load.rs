@@ -29,7 +29,7 @@ impl Loader {
         Self::default()
     }
 
-    /// Also looks for Ivy's includes in `directory`.
+    /// Also looks for Ivy's includes, and for TLA+ modules, in `directory`.
     pub fn include(mut self, directory: impl Into<PathBuf>) -> Self {
         self.0.include_path.push(directory.into());
         self
@@ -44,6 +44,24 @@ impl Loader {
     /// Whether to leave out claims that cannot be checked, such as temporal ones. The model is then never proved.
     pub fn skip_unsupported(mut self, skips: bool) -> Self {
         self.0.skip_unsupported = skips;
+        self
+    }
+
+    /// Takes only this theorem of a TLA+ module, by its name or its line. What it needs of earlier ones is proved too.
+    pub fn theorem(mut self, name_or_line: impl Into<String>) -> Self {
+        self.0.theorem = Some(name_or_line.into());
+        self
+    }
+
+    /// Reads this `.cfg` with a TLA+ module, in place of the one beside it.
+    pub fn config(mut self, path: impl Into<PathBuf>) -> Self {
+        self.0.config = Some(path.into());
+        self
+    }
+
+    /// Tries this definition of a TLA+ module first, as the inductive invariant. It is proved, and never assumed.
+    pub fn invariant(mut self, name: impl Into<String>) -> Self {
+        self.0.invariants.push(name.into());
         self
     }
 
@@ -64,6 +82,12 @@ impl Loader {
 
     pub(crate) fn read(&self, source: &Arc<Source>, encoding: Encoding, language: Language) -> Result<Model, Error> {
         let subject = match language.front_end() {
+            _ if language == Language::Tla => {
+                Subject::Tla(Arc::new(induct_tla::load(source, &self.0).map_err(Error::one)?))
+            }
+            _ if self.0.theorem.is_some() || self.0.config.is_some() || !self.0.invariants.is_empty() => {
+                return Err(Error::plain("`--theorem`, `--config` and `--invariant` are for TLA+ modules"));
+            }
             Some(front_end) => Subject::Relational(induct_lang::load(source, front_end, &self.0).map_err(Error::of)?),
             None => Subject::Threshold(Arc::new(induct_threshold::parse(source).map_err(Error::of)?)),
         };

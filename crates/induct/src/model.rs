@@ -23,6 +23,7 @@ pub(crate) enum Subject {
     /// First-order transition systems.
     Relational(Spec),
     Threshold(Arc<induct_threshold::Automaton>),
+    Tla(Arc<induct_tla::Module>),
 }
 
 /// The text that a model was read from, and how.
@@ -58,6 +59,7 @@ impl Model {
     }
 
     /// Everything that [`check`](Self::check) proves, in the order of the report. A threshold automaton has none.
+    /// Those of a TLA+ module are for its likeliest invariants, and a check may go on to try others.
     pub fn obligations(&self) -> Vec<Obligation> {
         self.systems().iter().flat_map(induct_core::obligations).map(Obligation).collect()
     }
@@ -65,6 +67,9 @@ impl Model {
     /// The model as a file that loads again with the same verdicts. It fails for what the language cannot say.
     pub fn to_text(&self, language: Language) -> Result<String, Error> {
         let front_end = language.front_end().ok_or_else(|| Error::plain("only Ivy and mypyvy can be written"))?;
+        if self.module().is_some() {
+            return Err(Error::plain("a TLA+ module cannot be written in another language"));
+        }
         induct_lang::write(self.spec()?, front_end).map_err(Error::one)
     }
 
@@ -72,10 +77,15 @@ impl Model {
     pub(crate) fn spec(&self) -> Result<&Spec, Error> {
         match &self.subject {
             Subject::Relational(spec) => Ok(spec),
+            Subject::Tla(module) => Ok(&module.spec),
             Subject::Threshold(_) => {
-                Err(Error::plain("a threshold automaton can only be checked; this needs an .ivy or .pyv model"))
+                Err(Error::plain("a threshold automaton can only be checked; this needs an .ivy, .pyv or .tla model"))
             }
         }
+    }
+
+    pub(crate) fn module(&self) -> Option<&induct_tla::Module> {
+        if let Subject::Tla(module) = &self.subject { Some(module) } else { None }
     }
 
     pub(crate) fn systems(&self) -> &[Arc<System>] {

@@ -27,8 +27,22 @@ pub struct Counterexample {
     pub confirmed: bool,
     /// Whether none has fewer elements, or as many elements and fewer true tuples.
     pub minimal: bool,
+    /// For TLA+, the same states in the Informal Trace Format. Each symbol then has one value, as TLC prints it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub itf: Option<Itf>,
     #[serde(skip)]
     pub(crate) structures: Structures,
+}
+
+/// An execution in the Informal Trace Format of Apalache and Quint. It displays as JSON.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Itf(pub(crate) serde_json::Value);
+
+impl std::fmt::Display for Itf {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.0.fmt(f)
+    }
 }
 
 /// The meaning of each symbol in one state.

@@ -3,6 +3,7 @@
 pub(crate) mod data;
 pub(crate) mod map;
 mod order;
+pub(crate) mod printed;
 mod read;
 pub(crate) mod refute;
 pub(crate) mod states;

@@ -43,6 +43,7 @@ pub(crate) fn read(query: &Query, model: Structure, confirmed: bool) -> Countere
         witness: witness.into_iter().collect(),
         confirmed,
         minimal: false,
+        itf: None,
         structures: Structures(structures),
     }
 }

@@ -10,6 +10,9 @@ const WIDTH: usize = 100;
 
 impl fmt::Display for Counterexample {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        if self.itf.is_some() {
+            return self.write_as_tlc(f);
+        }
         if !self.sizes.is_empty() {
             let sizes = self.sizes.iter().map(|(sort, size)| format!("{size} {sort}")).join(", ");
             writeln!(f, "elements: {sizes}{}", if self.minimal { "" } else { " (there may be a smaller one)" })?;
@@ -44,6 +47,41 @@ impl fmt::Display for Counterexample {
         }
         if !self.witness.is_empty() {
             writeln!(f, "fails at: {}", self.witness.iter().map(|(var, value)| format!("{var} = {value}")).join(", "))?;
+        }
+        Ok(())
+    }
+}
+
+impl Counterexample {
+    /// After the first state, only the variables that change are written.
+    fn write_as_tlc(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let write = |f: &mut Formatter<'_>, state: &State, before: Option<&State>| {
+            let changed =
+                state.symbols.iter().filter(|(name, it)| before.is_none_or(|old| old.symbols.get(name) != Some(it)));
+            changed
+                .into_iter()
+                .try_for_each(|(name, value)| writeln!(f, "  /\\ {name} = {}", value.rows.concat().concat()))
+        };
+        if !self.fixed.symbols.is_empty() {
+            writeln!(f, "constants:")?;
+            write(f, &self.fixed, None)?;
+        }
+        if let Some(first) = self.states.first() {
+            writeln!(f, "{}:", if self.initial { "initial state" } else { "before" })?;
+            write(f, first, None)?;
+        }
+        for (index, step) in self.steps.iter().enumerate() {
+            if self.loop_start == Some(index) {
+                writeln!(f, "and then, for ever:")?;
+            }
+            match step.action {
+                Some(_) => writeln!(f, "step {}: {step}", index + 1)?,
+                None => writeln!(f, "step {}: stuttering", index + 1)?,
+            }
+            if let Some(after) = self.states.get(index + 1).or(self.loop_start.and_then(|start| self.states.get(start)))
+            {
+                write(f, after, self.states.get(index))?;
+            }
         }
         Ok(())
     }

@@ -4,7 +4,7 @@ use std::fmt::{self, Debug};
 use std::ops::Range;
 use std::panic::RefUnwindSafe;
 
-use induct_logic::{Fact, Symbol, System, Term};
+use induct_logic::{Fact, Printed, Structure, Symbol, System, Term};
 
 use crate::Checked;
 use crate::files::append_line;
@@ -41,6 +41,17 @@ pub trait Dialect: Debug + Send + Sync + RefUnwindSafe {
     /// Adds a line after all the declarations of `text`, with the text's own line ends. Returns where it begins.
     fn append(&self, text: &mut String, line: &str) -> usize {
         append_line(text, line)
+    }
+
+    /// A counterexample in the language's own values, if the symbols of `system` are not the user's.
+    fn printed(
+        &self,
+        _system: &System,
+        _states: &[Structure],
+        _actions: &[Option<String>],
+        _is_initial: bool,
+    ) -> Option<Printed> {
+        None
     }
 
     /// Where `file` declares `fact` as a conjecture. It does not if the fact comes from an include or a theory.

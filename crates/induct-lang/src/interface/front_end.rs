@@ -33,11 +33,25 @@ pub struct LoadOptions {
     pub isolate: Option<String>,
     /// Whether to leave out claims that we cannot check, instead of refusing the file.
     pub skip_unsupported: bool,
+    /// The one TLA+ theorem to check, by its name or its line.
+    pub theorem: Option<String>,
+    /// TLC's `.cfg` for a TLA+ module, in place of the one beside it.
+    pub config: Option<PathBuf>,
+    /// Definitions of a TLA+ module to try as the inductive invariant.
+    pub invariants: Vec<String>,
 }
 
 impl Default for LoadOptions {
     fn default() -> Self {
-        Self { include_path: Vec::new(), files: Arc::new(Disk), isolate: None, skip_unsupported: false }
+        Self {
+            include_path: Vec::new(),
+            files: Arc::new(Disk),
+            isolate: None,
+            skip_unsupported: false,
+            theorem: None,
+            config: None,
+            invariants: Vec::new(),
+        }
     }
 }
 

@@ -49,6 +49,9 @@ pub struct Report {
     /// The bound on steps, for bounded checking.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub depth: Option<usize>,
+    /// For bounded checking of TLA+, the `.cfg` whose constants the verdict is about.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub config: Option<String>,
     /// Set if only some obligations were checked. The verdict is then about those, and assumes the rest.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub part: Option<Part>,
@@ -62,6 +65,9 @@ pub struct Report {
     /// The claims that were skipped as unsupported.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub left_out: Vec<Note>,
+    /// The theorems of a TLA+ module that say nothing of behaviours. They are neither checked nor assumed.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub ignored: Vec<Note>,
     /// The conjectures that the proof does not need, if that was asked.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub unneeded: Option<Vec<Note>>,
@@ -247,11 +253,13 @@ impl Report {
             verdict: Verdict::Unknown,
             scope: None,
             depth: None,
+            config: None,
             part: None,
             diagnostics: Vec::new(),
             obligations: Vec::new(),
             trusted: Vec::new(),
             left_out: Vec::new(),
+            ignored: Vec::new(),
             unneeded: None,
             inferred: None,
             automaton: None,

@@ -143,6 +143,7 @@ impl Report {
         let list = |out: &mut String, title: &str, notes: &[Note]| {
             notes.iter().try_for_each(|note| writeln!(out, "{title}: {}:{}: {}", note.file, note.line, note.text))
         };
+        list(out, "ignored", &self.ignored)?;
         list(out, "trusted", &self.trusted)?;
         list(out, "left out", &self.left_out)?;
         match self.unneeded.as_deref() {
@@ -202,7 +203,8 @@ impl Report {
             Verdict::Proved if self.obligations.is_empty() && self.part.is_none() => "nothing to prove".to_owned(),
             Verdict::Proved => {
                 let everywhere = if self.automaton.is_some() { " for all parameters" } else { " for every size" };
-                let sizes = self.scope_phrase().unwrap_or_else(|| everywhere.to_owned());
+                let constants = self.config.as_ref().map(|config| format!(" with the constants of {config},"));
+                let sizes = constants.or(self.scope_phrase()).unwrap_or_else(|| everywhere.to_owned());
                 let depth = self.depth.map(|depth| format!(" for executions of up to {}", count(depth, "step")));
                 let total = count(self.obligations.len(), "obligation");
                 format!("{verdict}{sizes}{} ({total}{part})", depth.unwrap_or_default())

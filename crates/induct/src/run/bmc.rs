@@ -20,6 +20,9 @@ impl Model {
                 return Err(Error::plain("bounded checking cannot be cut into shards"));
             }
             report.depth = Some(depth);
+            if let Some(module) = self.module() {
+                return super::tla::bmc::bmc(module, depth, options, report, deadline);
+            }
             let system = &self.executable_system()?;
             let facts = claims(system, options);
             let mut all = facts.iter().map(|fact| Outcome::bounded(Kind::Trace, &fact.name, &fact.span)).collect_vec();

@@ -17,12 +17,13 @@ impl Model {
     /// Proves every obligation, or shows why not.
     pub fn check_with(&self, options: &Options) -> Report {
         self.reporting(options, |report, deadline| {
-            let is_threshold = matches!(self.subject, Subject::Threshold(_));
-            if options.finds_unneeded && (options.is_partial() || is_threshold) {
+            let has_conjectures = matches!(self.subject, Subject::Relational(_));
+            if options.finds_unneeded && (options.is_partial() || !has_conjectures) {
                 return Err(Error::plain("only a whole proof by invariants can show which conjectures are unneeded"));
             }
             match &self.subject {
                 Subject::Relational(_) => self.check_systems(options, report, deadline),
+                Subject::Tla(module) => super::tla::check::check(self, module, options, report, deadline),
                 Subject::Threshold(automaton) => super::threshold::check(self, automaton, options, report, deadline),
             }
         })

@@ -22,6 +22,9 @@ impl Model {
             if !options.core.scope.is_empty() || options.is_partial() {
                 return Err(Error::plain("inference is for the whole model at every size"));
             }
+            if self.module().is_some() {
+                return super::tla::infer::infer(self, options, report, deadline);
+            }
             let spec = self.spec()?;
             let mut options = options.clone();
             options.core.cache = Some(Arc::new(Cache::in_memory()));

@@ -8,3 +8,4 @@ mod methods;
 mod reporting;
 pub(crate) mod select;
 pub(crate) mod threshold;
+mod tla;

@@ -26,6 +26,7 @@ impl Model {
         }
         report.trusted = notes(self.trusted_remarks());
         report.left_out = self.left_out();
+        report.ignored = self.module().map(|module| notes(&module.ignored)).unwrap_or_default();
         if let Err(error) = self.check_scope(options).and_then(|()| work(&mut report, &options.core.deadline())) {
             report.diagnostics.extend(error.messages);
         }

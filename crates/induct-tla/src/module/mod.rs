@@ -1,0 +1,8 @@
+//! A loaded module, as the rest of induct uses it.
+
+pub(crate) mod bounded;
+pub(crate) mod claim;
+mod dialect;
+pub(crate) mod group;
+pub(crate) mod inference;
+pub(crate) mod load;

@@ -1,0 +1,9 @@
+//! Modules and `.cfg` files as they are written.
+
+pub(crate) mod config;
+mod cst;
+mod expressions;
+mod precedence;
+mod proofs;
+pub(crate) mod tree;
+pub(crate) mod units;

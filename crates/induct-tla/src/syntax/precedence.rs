@@ -1,0 +1,90 @@
+//! The groupings that SANY refuses and tree-sitter lets pass.
+//!
+//! Each operator has a range of precedence. Two whose ranges overlap need brackets, unless they are the same and it
+//! associates.
+
+use induct_logic::Diagnostic;
+
+use super::cst::Cst;
+use crate::Checked;
+
+const ASSOCIATIVE: [&str; 32] = [
+    "land",
+    "lor",
+    "cup",
+    "cap",
+    "plus",
+    "plusplus",
+    "minus",
+    "minusminus",
+    "mul",
+    "mulmul",
+    "oplus",
+    "ominus",
+    "odot",
+    "otimes",
+    "circ",
+    "star",
+    "bullet",
+    "bigcirc",
+    "amp",
+    "ampamp",
+    "vert",
+    "vertvert",
+    "modmod",
+    "hashhash",
+    "dol",
+    "doldol",
+    "qq",
+    "sqcap",
+    "sqcup",
+    "uplus",
+    "compose",
+    "times",
+];
+
+fn range(sign: &str) -> (u8, u8) {
+    match sign {
+        "implies" => (1, 1),
+        "plus_arrow" | "equiv" | "iff" | "leads_to" => (2, 2),
+        "land" | "lor" => (3, 3),
+        "lnot" => (4, 4),
+        "enabled" | "unchanged" | "always" | "eventually" => (4, 15),
+        "cdot" => (5, 14),
+        "compose" => (6, 6),
+        "map_to" | "map_from" => (7, 7),
+        "setminus" | "cap" | "cup" => (8, 8),
+        "dots_2" | "dots_3" => (9, 9),
+        "excl" | "hashhash" | "dol" | "doldol" | "qq" | "sqcap" | "sqcup" | "uplus" => (9, 13),
+        "wr" => (9, 14),
+        "plus" | "plusplus" | "oplus" => (10, 10),
+        "mod" | "modmod" | "vert" | "vertvert" => (10, 11),
+        "times" | "powerset" | "union" | "domain" => (10, 13),
+        "minus" | "minusminus" | "ominus" => (11, 11),
+        "negative" => (12, 12),
+        "amp" | "ampamp" | "odot" | "oslash" | "otimes" | "mul" | "mulmul" | "slash" | "slashslash" | "bigcirc"
+        | "bullet" | "div" | "circ" | "star" => (13, 13),
+        "pow" | "powpow" => (14, 14),
+        "prime" | "sup_plus" | "asterisk" | "sup_hash" => (15, 15),
+        _ => (5, 5),
+    }
+}
+
+/// Checks that `operand` may stand without brackets beside `sign`.
+pub(super) fn check(sign: Cst, operand: Cst) -> Checked<()> {
+    let is_after = operand.node.start_byte() > sign.node.start_byte();
+    let inner = match operand.kind() {
+        "bound_infix_op" => operand.field("symbol"),
+        "bound_prefix_op" | "bound_postfix_op" if !is_after => operand.field("symbol"),
+        _ => None,
+    };
+    let Some(inner) = inner else { return Ok(()) };
+    let (low, high) = range(sign.kind());
+    let (inner_low, inner_high) = range(inner.kind());
+    let associates = sign.kind() == inner.kind() && ASSOCIATIVE.contains(&sign.kind());
+    if high < inner_low || inner_high < low || associates {
+        return Ok(());
+    }
+    let message = format!("`{}` and `{}` have no precedence over each other", inner.text(), sign.text());
+    Err(Diagnostic::error(&sign.span(), message).help("add brackets"))
+}
