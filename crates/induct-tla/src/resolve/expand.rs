@@ -13,7 +13,7 @@ use super::library::{Library, UNSUPPORTED, is_standard};
 use super::scope::{Entry, Meaning, Scope, Visibility};
 use crate::Checked;
 use crate::expr::{Binder, Binding, Call, Expr, Level, Op};
-use crate::syntax::tree::{Body, Bound, Kind, Name, Node, Segment};
+use crate::syntax::tree::{Body, Bound, Kind, Name, Node, Parameter, Segment};
 
 const MAX_NODES: usize = 2_000_000;
 const MAX_DEPTH: usize = 900;
@@ -147,9 +147,11 @@ impl Expander {
             Kind::Label(_, body) => self.expression(body, scope)?,
             Kind::New(parameter, _, body) if parameter.arity > 0 => {
                 let op = unsupported(span, "a `NEW` operator", "declare it as a constant");
-                let inside =
-                    declare(scope, &parameter.name, Meaning::Primitive(op, parameter.arity), Visibility::Nobody)?;
-                self.expression(body, &inside)?
+                self.with_opaque(parameter, op, body, scope)?
+            }
+            Kind::NewOfHigherLevel(parameter, body) => {
+                let op = unsupported(span, "a `NEW` name that is no constant", "declare or define it in the module");
+                self.with_opaque(parameter, op, body, scope)?
             }
             Kind::New(parameter, set, body) => {
                 let bound = Bound { names: vec![parameter.name.clone()], is_tuple: false, set: set.clone() };
@@ -157,6 +159,11 @@ impl Expander {
             }
             Kind::Unsupported(what, advice) => new(unsupported(span, what, advice), Vec::new()),
         })
+    }
+
+    fn with_opaque(&mut self, parameter: &Parameter, op: Op, body: &Node, scope: &Scope) -> Checked<Expr> {
+        let inside = declare(scope, &parameter.name, Meaning::Primitive(op, parameter.arity), Visibility::Nobody)?;
+        self.expression(body, &inside)
     }
 
     fn unprimed(&mut self, node: &Node, scope: &Scope) -> Checked<Expr> {

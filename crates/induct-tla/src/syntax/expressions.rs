@@ -137,7 +137,10 @@ impl Reader {
                     "forall" => Binding::Forall,
                     "exists" => Binding::Exists,
                     _ => {
-                        return Ok(Kind::Unsupported("`\\EE` and `\\AA`", "state the claim of the inner specification"));
+                        return Ok(Kind::Unsupported(
+                            "`\\EE` and `\\AA`",
+                            "state the claim of the inner specification",
+                        ));
                     }
                 };
                 Kind::Bind(binding, self.bounds(bounds)?, self.expression(*body)?)

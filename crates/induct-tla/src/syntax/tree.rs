@@ -121,6 +121,8 @@ pub(crate) enum Kind {
     Label(Name, Node),
     /// `ASSUME NEW x \in S PROVE ...`, for the one declaration, or `NEW` of an operator.
     New(Parameter, Option<Node>, Node),
+    /// `NEW VARIABLE x`, `NEW ACTION A` and the like.
+    NewOfHigherLevel(Parameter, Node),
     /// What it is, and what to write instead.
     Unsupported(&'static str, &'static str),
 }

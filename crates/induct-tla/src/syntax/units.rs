@@ -103,9 +103,15 @@ impl Reader {
         let mut result = self.expression(conclusion)?;
         for premise in premises.into_iter().rev() {
             let kind = if premise.kind() == "new" {
-                let mut parts = premise.parts().into_iter().filter(|part| part.kind() != "statement_level");
+                let (levels, parts): (Vec<_>, Vec<_>) =
+                    premise.parts().into_iter().partition(|part| part.kind() == "statement_level");
+                let mut parts = parts.into_iter();
                 let declared = parameter(parts.next().ok_or_else(|| premise.unexpected())?);
-                Kind::New(declared, parts.next().map(|set| self.expression(set)).transpose()?, result)
+                if levels.iter().all(|level| level.text() == "CONSTANT") {
+                    Kind::New(declared, parts.next().map(|set| self.expression(set)).transpose()?, result)
+                } else {
+                    Kind::NewOfHigherLevel(declared, result)
+                }
             } else {
                 Kind::Form(Op::Implies, vec![self.nested(premise, Self::statement)?, result])
             };

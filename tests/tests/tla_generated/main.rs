@@ -1,0 +1,3 @@
+//! Generated TLA+ modules.
+
+mod regressions;

@@ -1,0 +1,31 @@
+//! Modules that were once proved though false, or read otherwise than SANY reads them.
+
+use induct::{Language, Report, Verdict};
+use induct_tests::changed;
+
+const FLIP: &str = "VARIABLE x\nSpec == x = 0 /\\ [][x' = 1 - x]_x\n";
+
+fn checked(body: &str) -> Report {
+    match induct::parse(Language::Tla, &format!("---- MODULE M ----\nEXTENDS Integers, Sequences\n{body}\n====\n")) {
+        Ok(model) => model.check(),
+        Err(error) => Report::of_error("M", error),
+    }
+}
+
+#[track_caller]
+fn is_refused(body: &str, cause: &str) {
+    let report = checked(body);
+    assert_eq!(report.verdict, Verdict::Error, "{body}\n{report}");
+    assert!(report.to_string().contains(cause), "{body}\n{report}");
+}
+
+#[test]
+fn a_new_variable_is_no_constant() {
+    let theorem = |new: &str| format!("{FLIP}THEOREM ASSUME {new} y PROVE Spec => [][y' = y]_x");
+    for new in ["NEW", "CONSTANT", "NEW CONSTANT"] {
+        checked(&theorem(new)).assert_proved();
+    }
+    for new in ["VARIABLE", "NEW VARIABLE", "STATE", "NEW ACTION", "TEMPORAL"] {
+        is_refused(&theorem(new), "a `NEW` name that is no constant");
+    }
+}
