@@ -29,3 +29,13 @@ fn a_new_variable_is_no_constant() {
         is_refused(&theorem(new), "a `NEW` name that is no constant");
     }
 }
+
+#[test]
+fn nothing_is_kept_of_an_assumption_that_cannot_be_encoded() {
+    let text = format!(
+        "CONSTANT N\nASSUME N \\in Nat\nC == CHOOSE n \\in Nat : n = 2^N\nASSUME C > 0\n{FLIP}\
+         THEOREM Spec => [](C = 2 /\\ x \\in 0..1)"
+    );
+    is_refused(&text, "a power whose exponent is no small numeral");
+    checked(&changed(&text, "2^N", "2^1")).assert_proved();
+}

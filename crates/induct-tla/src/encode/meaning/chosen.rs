@@ -100,7 +100,10 @@ impl Encoder {
         let known = std::mem::take(&mut self.known);
         let value = self.choose_afresh(expr, binder, env);
         self.known = known;
-        self.choices.insert(expr.identity(), (expr.clone(), value.clone()));
+        // An error must show again at the next use, since this one may be in a formula that is left out.
+        if self.error.is_none() {
+            self.choices.insert(expr.identity(), (expr.clone(), value.clone()));
+        }
         value
     }
 

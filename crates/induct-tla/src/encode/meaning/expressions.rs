@@ -194,10 +194,11 @@ impl Encoder {
                 let power = left.as_literal().zip(right.as_literal()).filter(|pair| *pair != (0, 0));
                 let power = power.and_then(|(base, power)| base.checked_pow(u32::try_from(power).ok()?));
                 self.place = expr.span().clone();
-                power.map(number).unwrap_or_else(|| {
+                let Some(power) = power else {
                     self.refuse("a power whose exponent is no small numeral", "make it a constant, with an `ASSUME`");
-                    left
-                })
+                    return Value::unspecified();
+                };
+                number(power)
             }
             (op, _) => {
                 defined = self.simplified(&less(&number(0), &right));

@@ -25,6 +25,10 @@ fn listed(value: Value) -> Member {
     Member { vars: Vec::new(), condition: Truth::constant(true), value }
 }
 
+fn unknown_members() -> Vec<Member> {
+    vec![Member { condition: Truth::unspecified(), ..listed(Value::unspecified()) }]
+}
+
 impl Encoder {
     /// Every value is a set, but of a number or a function it is unspecified which.
     pub fn as_set(&mut self, value: &Value) -> Set {
@@ -64,10 +68,10 @@ impl Encoder {
 
     /// Every member is among these.
     pub(super) fn members(&mut self, set: &Set, name: &str) -> Vec<Member> {
-        let members = self.within_limits(Vec::new, |encoder| encoder.members_of_kind(set, name));
+        let members = self.within_limits(unknown_members, |encoder| encoder.members_of_kind(set, name));
         if members.len() > MAX_MEMBER_LISTS {
             self.refuse("a set that lists so many members", "describe it with a condition");
-            return Vec::new();
+            return unknown_members();
         }
         members
     }
@@ -91,7 +95,7 @@ impl Encoder {
 
     fn members_of_kind(&mut self, set: &Set, name: &str) -> Vec<Member> {
         match &**set {
-            SetKind::Unspecified => vec![Member { condition: Truth::unspecified(), ..listed(Value::unspecified()) }],
+            SetKind::Unspecified => unknown_members(),
             SetKind::Anything | SetKind::Strings => self.atoms_in(set, self.signature.atoms("value"), name),
             SetKind::Subsets(_) => self.atoms_in(set, self.signature.atoms("set"), name),
             SetKind::Functions(..) | SetKind::Sequences(_) => {
