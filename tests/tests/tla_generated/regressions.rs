@@ -39,3 +39,14 @@ fn nothing_is_kept_of_an_assumption_that_cannot_be_encoded() {
     is_refused(&text, "a power whose exponent is no small numeral");
     checked(&changed(&text, "2^N", "2^1")).assert_proved();
 }
+
+#[test]
+fn a_temporal_theorem_that_we_cannot_read_is_not_ignored() {
+    let text = format!("{FLIP}False == Spec => [](x = 5)\nStart == x = 0 /\\ TRUE\nTHEOREM Spec => [](x \\in 0..1)\n");
+    for statement in ["Spec -+-> [](x = 5)", "\\AA y : [](y = 5)", "\\EE y : FALSE", "False!:", "False!1 => False!2"] {
+        is_refused(&format!("{text}THEOREM {statement}"), "a temporal theorem that is not of the form");
+    }
+    let report = checked(&format!("{text}LEMMA Start!2"));
+    report.assert_proved();
+    assert_eq!(report.ignored.len(), 1);
+}

@@ -100,6 +100,7 @@ impl Expander {
                 new(op.clone(), args)
             }
             Kind::Path(segments) => self.path(segments, span, scope)?,
+            Kind::Part(segments) => self.part(segments, span, scope),
             Kind::Prime(operand) => self.unprimed(operand, scope)?.primed(),
             Kind::Unchanged(operand) => self.unprimed(operand, scope)?.unchanged(),
             Kind::LeadsTo(cause, effect) => {
@@ -259,12 +260,21 @@ impl Expander {
             let args = given.filter_map(|entry| scope.value(&entry.name).cloned()).collect();
             return Ok(Expr::new(unsupported(span, what, advice), args, span));
         }
-        let Some(meaning) = self.meaning(segments, scope)? else {
-            return Ok(Expr::new(unsupported(span, "a part of a definition", "give it a name"), Vec::new(), span));
-        };
+        let Some(meaning) = self.meaning(segments, scope)? else { return Ok(self.part(segments, span, scope)) };
         let Some(last) = segments.last() else { return Err(Diagnostic::error(span, "expected a name")) };
         let arguments = self.arguments(&meaning, last, scope)?;
         self.apply(meaning, arguments, span)
+    }
+
+    /// A part of a temporal definition counts as temporal, so that a theorem with it is not taken for a step of a proof.
+    fn part(&mut self, segments: &[Segment], span: &Span, scope: &Scope) -> Expr {
+        let mut whole = |length: usize| {
+            let meaning = self.meaning(&segments[..length], scope).ok()??;
+            let arguments = self.arguments(&meaning, &segments[length - 1], scope).ok()?;
+            self.apply(meaning, arguments, span).ok()
+        };
+        let temporal = (1..=segments.len()).find_map(&mut whole).filter(|whole| whole.level() == Level::Temporal);
+        Expr::new(unsupported(span, "a part of a definition", "give it a name"), temporal.into_iter().collect(), span)
     }
 
     /// What the last segment names, unless the path leads into a definition.

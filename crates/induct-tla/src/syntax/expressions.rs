@@ -32,6 +32,11 @@ fn text(name: Cst) -> Node {
     placed(Kind::Form(Op::Text(name.text().into()), Vec::new()), name)
 }
 
+/// An unsupported formula that keeps its level, so that a theorem with it is not taken for a step of a proof.
+fn temporal(what: &'static str, advice: &'static str, place: Cst) -> Kind {
+    Kind::Form(Op::Always, vec![placed(Kind::Unsupported(what, advice), place)])
+}
+
 fn number(digits: &str, radix: u32) -> Kind {
     match i64::from_str_radix(digits, radix) {
         Ok(number) => Kind::Form(Op::Number(number), Vec::new()),
@@ -121,7 +126,8 @@ impl Reader {
             }
             ("parentheses" | "conj_item" | "disj_item", [inner]) => self.nested(*inner, Self::kind)?,
             ("label", [name, .., body]) => Kind::Label(name.name(), self.expression(*body)?),
-            ("subexpression" | "proof_step_ref", _) => Kind::Unsupported("a part of a definition", "give it a name"),
+            ("subexpression", [prefix, _]) => Kind::Part(self.leading_names(*prefix)?),
+            ("proof_step_ref", _) => Kind::Part(Vec::new()),
             ("prefixed_op", [prefix, last]) => self.path(*prefix, *last)?,
             ("bound_prefix_op", [sign, operand]) | ("bound_postfix_op", [operand, sign]) => {
                 precedence::check(*sign, *operand)?;
@@ -136,12 +142,7 @@ impl Reader {
                 let binding = match quantifier.kind() {
                     "forall" => Binding::Forall,
                     "exists" => Binding::Exists,
-                    _ => {
-                        return Ok(Kind::Unsupported(
-                            "`\\EE` and `\\AA`",
-                            "state the claim of the inner specification",
-                        ));
-                    }
+                    _ => return Ok(temporal("`\\EE` and `\\AA`", "state the claim of the inner specification", node)),
                 };
                 Kind::Bind(binding, self.bounds(bounds)?, self.expression(*body)?)
             }
@@ -208,13 +209,15 @@ impl Reader {
         }
     }
 
+    fn leading_names(&mut self, prefix: Cst) -> Checked<Vec<Segment>> {
+        let names = prefix.parts().into_iter().take_while(|component| component.kind() == "subexpr_component");
+        names.map(|name| self.segment(name.split_first()?.0)).collect()
+    }
+
     fn path(&mut self, prefix: Cst, last: Cst) -> Checked<Kind> {
-        let mut segments = Vec::new();
-        for component in prefix.parts() {
-            if component.kind() != "subexpr_component" {
-                return Ok(Kind::Unsupported("a part of a definition", "give it a name"));
-            }
-            segments.push(self.segment(component.split_first()?.0)?);
+        let mut segments = self.leading_names(prefix)?;
+        if segments.len() < prefix.parts().len() {
+            return Ok(Kind::Part(segments));
         }
         segments.push(self.segment(last)?);
         Ok(Kind::Path(segments))
@@ -248,7 +251,7 @@ impl Reader {
             ("unchanged", [operand]) => return Ok(Kind::Unchanged(operand.clone())),
             ("leads_to", [left, right]) => return Ok(Kind::LeadsTo(left.clone(), right.clone())),
             ("cdot", _) => return Ok(Kind::Unsupported("the composition of actions", "write the joint action out")),
-            ("plus_arrow", _) => return Ok(Kind::Unsupported("`-+->`", "state it with `=>`")),
+            ("plus_arrow", _) => return Ok(temporal("`-+->`", "state it with `=>`", sign)),
             ("neq" | "notin", [left, right]) => {
                 let op = if sign.kind() == "neq" { Op::Equal } else { Op::In };
                 let span = left.span.to(&right.span);

@@ -105,6 +105,8 @@ pub(crate) enum Kind {
     Form(Op, Vec<Node>),
     /// A name with its arguments, after the instances that lead to it.
     Path(Vec<Segment>),
+    /// A part of a definition, as in `Inv!2`, with the names that its path begins with.
+    Part(Vec<Segment>),
     Prime(Node),
     Unchanged(Node),
     LeadsTo(Node, Node),
