@@ -50,3 +50,16 @@ fn a_temporal_theorem_that_we_cannot_read_is_not_ignored() {
     report.assert_proved();
     assert_eq!(report.ignored.len(), 1);
 }
+
+#[test]
+fn the_old_value_in_an_except_cannot_be_primed() {
+    let text = "VARIABLES f, g\nAfter(a) == a'\n\
+        Spec == f = <<0>> /\\ g = <<0>> /\\ [][f' = <<1 - f[1]>> /\\ g' = [f EXCEPT ![1] = @]]_<<f, g>>\n\
+        THEOREM Spec => [][g' = f]_<<f, g>>";
+    checked(text).assert_proved();
+    checked(&changed(&changed(text, "[f EXCEPT ![1] = @]", "[f EXCEPT ![1] = @]'"), "g' = f]", "g' = f']"))
+        .assert_proved();
+    for primed in ["@'", "After(@ + 0)", "LET a == @ IN a'"] {
+        is_refused(&changed(text, "@", primed), "`@` under a prime");
+    }
+}

@@ -172,6 +172,17 @@ impl Expander {
         if expr.level() > Level::State {
             return Err(Diagnostic::error(&node.span, "this has a prime or is temporal, so it cannot be primed"));
         }
+        // `@` stands for an expression, which a prime would reach. Here it is a bound variable, which none does.
+        let mut has_old_value = false;
+        if !expr.is_closed() {
+            expr.visit(&mut |part| {
+                has_old_value |= matches!(part.op(), Op::Bound(it) if *it.name == *AT && expr.uses(it))
+            });
+        }
+        if has_old_value {
+            let op = unsupported(&node.span, "`@` under a prime", "write the application of the function out");
+            return Ok(Expr::new(op, vec![expr], &node.span));
+        }
         Ok(expr)
     }
 
