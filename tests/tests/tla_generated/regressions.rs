@@ -63,3 +63,15 @@ fn the_old_value_in_an_except_cannot_be_primed() {
         is_refused(&changed(text, "@", primed), "`@` under a prime");
     }
 }
+
+#[test]
+fn a_tab_reaches_to_the_next_eighth_column() {
+    // With the last bullet under the first this is `(FALSE /\ ..) \/ TRUE`, and under the second `FALSE /\ (.. \/ TRUE)`.
+    let text =
+        format!("{FLIP}P ==\n \\/ FALSE /\\\n        \\/ FALSE\n \\/ TRUE\nTHEOREM\tSpec => [](P /\\ x \\in 0..1)");
+    checked(&text).assert_proved();
+    let report = checked(&changed(&text, "\n \\/ TRUE", "\n\t\\/ TRUE"));
+    assert_eq!(report.verdict, Verdict::Refuted, "{report}");
+    assert_eq!(report.obligations[0].line, 9);
+    is_refused("A ==\t\"\t\" \\o\tmissing", "`missing` is not defined");
+}

@@ -1,5 +1,6 @@
 //! Access to tree-sitter's concrete syntax tree.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use induct_logic::{Diagnostic, Source, Span};
@@ -8,30 +9,72 @@ use tree_sitter::{Node, Parser, Tree};
 use super::tree::Name;
 use crate::Checked;
 
+/// SANY's.
+const TAB_WIDTH: usize = 8;
+
+/// The tree of a text.
+pub(super) struct Parsed {
+    tree: Tree,
+    source: Arc<Source>,
+    /// Where the parser was given a space that the text does not have, in order.
+    padding: Vec<usize>,
+}
+
 /// A node with the text that it is of.
 #[derive(Clone, Copy)]
 pub(super) struct Cst<'t> {
     pub node: Node<'t>,
-    pub source: &'t Arc<Source>,
+    parsed: &'t Parsed,
 }
 
-pub(super) fn parse(source: &Arc<Source>) -> Checked<Tree> {
-    // Bulleted lists go by columns, which the parser counts from a line feed.
-    let mut bytes = source.text().as_bytes().to_vec();
-    for position in 0..bytes.len() {
-        if bytes[position] == b'\r' && bytes.get(position + 1) != Some(&b'\n') {
-            bytes[position] = b'\n';
+/// Bulleted lists go by columns. The parser counts those from a line feed, and takes a tab for one.
+fn with_plain_columns(text: &str) -> (String, Vec<usize>) {
+    let mut plain = String::with_capacity(text.len());
+    let mut padding = Vec::new();
+    let mut column = 0;
+    for (position, character) in text.char_indices() {
+        let is_line_end = character == '\n' || (character == '\r' && !text[position..].starts_with("\r\n"));
+        plain.push(if is_line_end { '\n' } else { character });
+        column = if is_line_end { 0 } else { column + 1 };
+        while character == '\t' && column % TAB_WIDTH != 0 {
+            padding.push(plain.len());
+            plain.push(' ');
+            column += 1;
         }
     }
+    (plain, padding)
+}
+
+pub(super) fn parse(source: &Arc<Source>) -> Checked<Parsed> {
+    let (text, padding) = with_plain_columns(source.text());
     let mut parser = Parser::new();
     let failure = |why: String| Diagnostic::unplaced(format!("cannot parse {}: {why}", source.name()));
     parser.set_language(&tree_sitter_tlaplus::LANGUAGE.into()).map_err(|error| failure(error.to_string()))?;
-    parser.parse(&bytes, None).ok_or_else(|| failure("the parser gave up".to_owned()))
+    let tree = parser.parse(&text, None).ok_or_else(|| failure("the parser gave up".to_owned()))?;
+    Ok(Parsed { tree, source: source.clone(), padding })
+}
+
+impl Parsed {
+    pub fn root(&self) -> Cst<'_> {
+        Cst { node: self.tree.root_node(), parsed: self }
+    }
 }
 
 impl<'t> Cst<'t> {
     pub fn kind(self) -> &'static str {
         self.node.kind()
+    }
+
+    /// Where it is in the user's text.
+    pub fn bytes(self) -> Range<usize> {
+        let unpadded = |position: usize| position - self.parsed.padding.partition_point(|space| *space < position);
+        unpadded(self.node.start_byte())..unpadded(self.node.end_byte())
+    }
+
+    /// From its start to the end of `last`.
+    pub fn up_to(self, last: Cst) -> Span {
+        let start = self.bytes().start;
+        Span::new(&self.parsed.source, start..start).to(&last.span())
     }
 
     pub fn span(self) -> Span {
@@ -40,12 +83,12 @@ impl<'t> Cst<'t> {
         while let Some(child) = last.all_children().into_iter().rfind(|child| !child.is_comment()) {
             last = child;
         }
-        let start = self.node.start_byte();
-        Span::new(self.source, start..last.node.end_byte().max(start))
+        let start = self.bytes().start;
+        Span::new(&self.parsed.source, start..last.bytes().end.max(start))
     }
 
     pub fn text(self) -> &'t str {
-        self.source.text().get(self.node.byte_range()).unwrap_or_default()
+        self.parsed.source.text().get(self.bytes()).unwrap_or_default()
     }
 
     pub fn is_comment(self) -> bool {
@@ -126,7 +169,7 @@ impl<'t> Cst<'t> {
         let mut outermost = None;
         while let Some(here) = pending.pop() {
             if here.node.is_missing() {
-                let span = Span::new(self.source, here.node.byte_range());
+                let span = Span::new(&self.parsed.source, here.bytes());
                 let wanted = if here.kind() == "double_line" { "====" } else { here.kind() };
                 return Some(Diagnostic::error(&span, format!("syntax error: expected `{wanted}`")));
             }

@@ -15,7 +15,7 @@ use crate::expr::Op;
 /// The modules of a file, in order.
 pub(crate) fn parse(source: &Arc<Source>) -> Checked<Vec<Arc<Module>>> {
     let tree = cst::parse(source)?;
-    let root = Cst { node: tree.root_node(), source };
+    let root = tree.root();
     if let Some(error) = root.first_error() {
         return Err(error);
     }
@@ -31,16 +31,15 @@ pub(crate) fn parse(source: &Arc<Source>) -> Checked<Vec<Arc<Module>>> {
 pub(crate) fn end_of_module(text: &str) -> Option<usize> {
     let source = Source::new("", text);
     let tree = cst::parse(&source).ok()?;
-    let module =
-        Cst { node: tree.root_node(), source: &source }.parts().into_iter().find(|part| part.kind() == "module")?;
-    Some(module.parts().last()?.node.start_byte())
+    let module = tree.root().parts().into_iter().find(|part| part.kind() == "module")?;
+    Some(module.parts().last()?.bytes().start)
 }
 
 /// One expression and nothing more.
 pub(crate) fn parse_expression(text: &str) -> Checked<Node> {
     let source = Source::new("the formula", format!("formula ==\n{text}"));
     let tree = cst::parse(&source)?;
-    let root = Cst { node: tree.root_node(), source: &source };
+    let root = tree.root();
     if let Some(error) = root.first_error() {
         return Err(error);
     }
@@ -82,10 +81,9 @@ impl Reader {
         let is_statement = |part: &&Cst| part.kind() != "identifier" && !part.kind().ends_with("terminal_proof");
         let statement = *parts.iter().find(is_statement).ok_or_else(|| theorem.unexpected())?;
         let (hints, mentions) = proof.map(|proof| proofs::names_in(*proof)).unwrap_or_default();
-        let start = theorem.node.start_byte();
         Ok(Theorem {
             name: theorem.field("name").map(Cst::name),
-            span: Span::new(theorem.source, start..start).to(&statement.span()),
+            span: theorem.up_to(statement),
             statement: self.statement(statement)?,
             hints,
             mentions,
