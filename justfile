@@ -31,13 +31,17 @@ lint:
 ci:
     .ci/run
 
-# The long run of the generated systems, modular programs and automata.
+# The long run of the generated systems, modular programs, automata and TLA+ modules.
 differential cases="10000":
-    INDUCT_CASES={{cases}} scripts/test --release --test differential --test liveness --test modular --test threshold -- --nocapture
+    INDUCT_CASES={{cases}} scripts/test --release --test differential --test liveness --test modular --test threshold --test tla_generated -- --nocapture
+
+# Compare generated TLA+ modules with TLC. It needs a command `tlc` on the PATH.
+tlc modules="2000":
+    INDUCT_CASES={{modules}} scripts/test --test tla_generated tlc_agrees -- --ignored --nocapture
 
 # Fuzz each parser. It needs cargo-fuzz and a nightly toolchain.
 fuzz seconds="600":
-    for parser in ivy mypyvy threshold; do scripts/fuzz $parser {{seconds}} || exit; done
+    for parser in ivy mypyvy threshold tla; do scripts/fuzz $parser {{seconds}} || exit; done
 
 # Mutate the code on which a proof rests. It needs cargo-mutants.
 mutants *args:
