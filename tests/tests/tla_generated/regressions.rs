@@ -75,3 +75,46 @@ fn a_tab_reaches_to_the_next_eighth_column() {
     assert_eq!(report.obligations[0].line, 9);
     is_refused("A ==\t\"\t\" \\o\tmissing", "`missing` is not defined");
 }
+
+#[test]
+fn a_constant_of_a_module_with_variables_cannot_change() {
+    let text = format!(
+        "{FLIP}I(a) == INSTANCE N WITH y <- x, c <- a\nTHEOREM Spec => I(1)!S\n====\n\
+         ---- MODULE N ----\nEXTENDS Integers\nCONSTANT c\nVARIABLE y\nS == [][y' <= c' \\/ y' = 1 - y]_y"
+    );
+    checked(&text).assert_proved();
+    is_refused(&changed(&text, "I(1)", "I(x)"), "what stands for the constant `c` speaks of a variable");
+    checked(&format!("{FLIP}I == INSTANCE N WITH c <- x\nTHEOREM Spec => []I!P\n====\n---- MODULE N ----\nCONSTANT c\nP == c \\in {{0, 1}}"))
+        .assert_proved();
+}
+
+#[test]
+fn what_sany_refuses_is_refused() {
+    for name in
+        ["TRUE", "BOOLEAN", "STRING", "a \\cup b", "a = b", "a # b", "a /\\ b", "a ~> b", "a'", "~ a", "SUBSET a"]
+    {
+        is_refused(&format!("{name} == 1"), "is built in");
+    }
+    for (expression, cause) in [
+        ("\\E a \\in {x'} : [](x = a)", "an action cannot stand beside a temporal formula"),
+        ("\\E a \\in []x : TRUE", "a temporal formula cannot stand here"),
+        ("CHOOSE a \\in {} : []x", "a temporal formula cannot stand here"),
+        ("{a \\in {} : []x}", "a temporal formula cannot stand here"),
+        ("Len([]x)", "a temporal formula cannot stand here"),
+        ("Ignores(LAMBDA x : x)", "`x` is already defined"),
+        ("Ignores(LAMBDA a : nothing)", "`nothing` is not defined"),
+        ("\"a\\q\"", "`\\q` is no escape"),
+        ("2 * -3 \\div 2", "no precedence"),
+        ("2 ^ -1", "no precedence"),
+    ] {
+        is_refused(&format!("{FLIP}Ignores(F(_)) == 1\nA == {expression}"), cause);
+    }
+}
+
+#[test]
+fn the_premises_of_a_lemma_may_be_of_any_level() {
+    let lemma = "LEMMA ASSUME NEW a, x' = a PROVE []x";
+    let text = format!("{FLIP}{lemma}\nTHEOREM T == Spec => [](x \\in 0..1)");
+    let text = format!("---- MODULE M ----\nEXTENDS Integers\n{text}\n====");
+    induct::Loader::new().theorem("T").parse(Language::Tla, &text).unwrap().check().assert_proved();
+}

@@ -18,6 +18,10 @@ use crate::syntax::tree::{Body, Bound, Kind, Name, Node, Parameter, Segment};
 const MAX_NODES: usize = 2_000_000;
 const MAX_DEPTH: usize = 900;
 const AT: &str = "@";
+/// The reader gives these their meaning, so a definition of one would never be used.
+const BUILT_IN: &str = "TRUE FALSE BOOLEAN STRING op:lnot op:land op:lor op:implies op:iff op:equiv op:eq op:neq op:in \
+    op:notin op:subseteq op:cup op:cap op:setminus op:times op:powerset op:union op:domain op:enabled op:unchanged \
+    op:always op:eventually op:prime op:leads_to op:cdot op:plus_arrow";
 
 pub(crate) struct Expander {
     pub library: Library,
@@ -40,6 +44,9 @@ pub(super) fn unsupported(span: &Span, what: &str, advice: &str) -> Op {
 
 /// Adds a name, which must be new: TLA+ lets none hide another.
 pub(super) fn declare(scope: &Scope, name: &Name, meaning: Meaning, visibility: Visibility) -> Checked<Scope> {
+    if BUILT_IN.split(' ').any(|built_in| built_in == name.text) {
+        return Err(Diagnostic::error(&name.span, format!("`{}` is built in, and cannot be defined", name.shown())));
+    }
     if let Some(known) = scope.get(&name.text).filter(|known| known.visibility != Visibility::Announced) {
         let error = Diagnostic::error(&name.span, format!("`{}` is already defined", name.shown()));
         return Err(if is_standard(&known.place) {
@@ -146,6 +153,9 @@ impl Expander {
                 self.expression(body, &inside)?
             }
             Kind::Label(_, body) => self.expression(body, scope)?,
+            Kind::Sequent(premise, conclusion) => {
+                new(Op::Implies, vec![self.expression(premise, scope)?, self.expression(conclusion, scope)?])
+            }
             Kind::New(parameter, _, body) if parameter.arity > 0 => {
                 let op = unsupported(span, "a `NEW` operator", "declare it as a constant");
                 self.with_opaque(parameter, op, body, scope)?
@@ -254,7 +264,9 @@ impl Expander {
             levels = vec![(joint, new(Op::Product, levels.into_iter().map(|(_, set)| set).collect()))];
         }
         for (binder, set) in levels.into_iter().rev() {
-            result = new(Op::Bind(binding, binder), vec![set, result]);
+            let (op, args) = (Op::Bind(binding, binder), vec![set, result]);
+            check_levels(&op, &args, span)?;
+            result = new(op, args);
         }
         Ok(result)
     }
@@ -343,7 +355,16 @@ impl Expander {
     pub(super) fn argument(&mut self, node: &Node, arity: usize, scope: &Scope) -> Checked<Meaning> {
         let meaning = match &*node.kind {
             _ if arity == 0 => return Ok(Meaning::Value(self.expression(node, scope)?)),
-            Kind::Lambda(names, body) => Some(Meaning::Lambda(names.clone(), body.clone(), scope.clone())),
+            Kind::Lambda(names, body) => {
+                // Its mistakes must show even if it is never applied.
+                let mut inside = scope.clone();
+                for name in names {
+                    let stand_in = Expr::new(Op::Bound(self.binder(&name.text)), Vec::new(), &name.span);
+                    inside = declare(&inside, name, Meaning::Value(stand_in), Visibility::Nobody)?;
+                }
+                self.expression(body, &inside)?;
+                Some(Meaning::Lambda(names.clone(), body.clone(), scope.clone()))
+            }
             Kind::Path(segments) => match &segments[..] {
                 [only] if only.name.text.starts_with("op:") && scope.get(&only.name.text).is_none() => {
                     built_in_operator(&only.name.text)
@@ -380,7 +401,10 @@ impl Expander {
                 error.span = Some(span.clone());
                 Ok(Expr::new(Op::Unsupported(Arc::new(error)), values(), span))
             }
-            Meaning::Primitive(op, _) => Ok(Expr::new(op.clone(), values(), span)),
+            Meaning::Primitive(op, _) => {
+                check_levels(op, &values(), span)?;
+                Ok(Expr::new(op.clone(), values(), span))
+            }
             Meaning::Lambda(names, body, outer) => self.expression(body, &bound(names.iter().collect(), outer)),
             Meaning::Operator(definition, outer) => {
                 let Body::Expression(body) = &definition.body else {
@@ -439,6 +463,7 @@ fn check_levels(op: &Op, args: &[Expr], span: &Span) -> Checked<()> {
         _ if !has(Level::Temporal) => return Ok(()),
         _ if has(Level::Action) => "an action cannot stand beside a temporal formula",
         (Op::Not | Op::And | Op::Or | Op::Implies | Op::Equivalent | Op::If, _) => return Ok(()),
+        (Op::Bind(Binding::Forall | Binding::Exists, _), _) if args[0].level() < Level::Temporal => return Ok(()),
         _ => "a temporal formula cannot stand here",
     };
     Err(Diagnostic::error(span, problem))

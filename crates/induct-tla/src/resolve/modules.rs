@@ -10,7 +10,7 @@ use super::library::{is_standard, primitives};
 use super::scope::{Entry, Meaning, Scope, Visibility};
 use crate::Checked;
 use crate::expr::{Call, Declarations, Declared, Expr, Level, Op, Slot};
-use crate::syntax::tree::{Body, Definition, Instance, Kind, Module, Name, Node, Parameter, Unit};
+use crate::syntax::tree::{Body, Definition, Instance, Kind, Module, Name, Parameter, Unit};
 
 const MAX_MODULE_DEPTH: usize = 64;
 const MAX_NAMES: usize = 10_000;
@@ -51,13 +51,28 @@ struct Unfolding<'p> {
     /// A module that is extended twice is the same one.
     done: OrderedMap<String, Scope>,
     declared: Vec<String>,
+    has_variables: bool,
+    /// A constant for which something stands that is not one.
+    varying_constant: Option<Name>,
+}
+
+impl<'p> Unfolding<'p> {
+    fn new(parameters: Parameters<'p>) -> Self {
+        Self {
+            parameters,
+            done: OrderedMap::default(),
+            declared: Vec::new(),
+            has_variables: false,
+            varying_constant: None,
+        }
+    }
 }
 
 impl Expander {
     pub fn resolve(&mut self, module: &Module) -> Checked<Resolved> {
         let mut resolved = Resolved::default();
         let parameters = Parameters::Own(&mut resolved);
-        let mut unfolding = Unfolding { parameters, done: OrderedMap::default(), declared: Vec::new() };
+        let mut unfolding = Unfolding::new(parameters);
         resolved.scope = self.module(module, &module.name, &mut unfolding)?;
         Ok(resolved)
     }
@@ -66,7 +81,7 @@ impl Expander {
     pub(super) fn instance(&mut self, instance: &Instance, outer: &Scope) -> Checked<Scope> {
         let module = self.library.find(&instance.module)?;
         let parameters = Parameters::Substituted(instance, outer);
-        let mut unfolding = Unfolding { parameters, done: OrderedMap::default(), declared: Vec::new() };
+        let mut unfolding = Unfolding::new(parameters);
         let scope = self.module(&module, &instance.module, &mut unfolding)?;
         let mut names = instance.substitutions.iter().map(|(name, _)| name);
         if let Some(name) = names.clone().find(|name| !unfolding.declared.contains(&name.text)) {
@@ -75,6 +90,10 @@ impl Expander {
         }
         if let Some(name) = names.by_ref().duplicates_by(|name| &name.text).next() {
             return Err(Diagnostic::error(&name.span, format!("`{}` is substituted twice", name.shown())));
+        }
+        if let (Some(name), true) = (&unfolding.varying_constant, unfolding.has_variables) {
+            let message = format!("what stands for the constant `{}` speaks of a variable", name.shown());
+            return Err(Diagnostic::error(&instance.module.span, message));
         }
         let exported = scope.entries().filter(|entry| entry.visibility == Visibility::Everybody).collect_vec();
         Ok(exported.into_iter().rev().fold(Scope::default(), |scope, entry| scope.with(entry.clone())))
@@ -159,7 +178,7 @@ impl Expander {
                 }
             }
             Unit::Theorem(theorem) => {
-                let formula = self.statement(&theorem.statement, &scope)?;
+                let formula = self.expression(&theorem.statement, &scope)?;
                 if let Some(name) = &theorem.name {
                     scope = declare(&scope, name, Meaning::Value(formula.clone()), visibility)?;
                 }
@@ -177,17 +196,6 @@ impl Expander {
             Unit::Module(inner) => self.library.add(inner.clone()),
         }
         Ok(scope)
-    }
-
-    /// The premises of `ASSUME ... PROVE` may be of any level.
-    fn statement(&mut self, statement: &Node, scope: &Scope) -> Checked<Expr> {
-        match &*statement.kind {
-            Kind::Form(Op::Implies, sides) if statement.span.text().is_some_and(|text| text.starts_with("ASSUME")) => {
-                let sides = sides.iter().map(|side| self.statement(side, scope)).try_collect()?;
-                Ok(Expr::new(Op::Implies, sides, &statement.span))
-            }
-            _ => self.expression(statement, scope),
-        }
     }
 
     fn replaced(&self, name: &Name, own: Meaning) -> Checked<Meaning> {
@@ -236,6 +244,10 @@ impl Expander {
         if matches!(&meaning, Meaning::Value(value) if value.level() > Level::State) {
             let message = format!("what stands for `{}` has a prime or is temporal", name.shown());
             return Err(Diagnostic::error(&instance.module.span, message));
+        }
+        unfolding.has_variables |= level == Level::State;
+        if matches!(&meaning, Meaning::Value(value) if value.level() > level) {
+            unfolding.varying_constant = Some(name.clone());
         }
         Ok(meaning)
     }

@@ -44,7 +44,8 @@ fn number(digits: &str, radix: u32) -> Kind {
     }
 }
 
-fn unescaped(literal: &str) -> String {
+fn unescaped(string: Cst) -> Checked<String> {
+    let literal = string.text();
     let inside = literal.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(literal);
     let mut result = String::new();
     let mut characters = inside.chars();
@@ -54,11 +55,15 @@ fn unescaped(literal: &str) -> String {
             (_, Some('t')) => '\t',
             (_, Some('r')) => '\r',
             (_, Some('f')) => '\x0C',
-            (_, Some(escaped)) => escaped,
+            (_, Some(escaped @ ('"' | '\\'))) => escaped,
+            (_, Some(other)) => {
+                let error = Diagnostic::error(&string.span(), format!("`\\{other}` is no escape"));
+                return Err(error.help("write a backslash as `\\\\`"));
+            }
             (plain, None) => plain,
         });
     }
-    result
+    Ok(result)
 }
 
 impl Reader {
@@ -117,7 +122,7 @@ impl Reader {
             ("octal_number", [_, digits]) => number(digits.text(), 8),
             ("hex_number", [_, digits]) => number(digits.text(), 16),
             ("real_number", _) => Kind::Unsupported("real numbers", "use integers"),
-            ("string", _) => Kind::Form(Op::Text(unescaped(node.text()).into()), Vec::new()),
+            ("string", _) => Kind::Form(Op::Text(unescaped(node)?.into()), Vec::new()),
             ("boolean", _) => Kind::Form(Op::Bool(node.text() == "TRUE"), Vec::new()),
             ("string_set", _) => Kind::Form(Op::Strings, Vec::new()),
             ("boolean_set", _) => {

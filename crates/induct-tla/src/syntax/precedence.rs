@@ -76,13 +76,16 @@ pub(super) fn check(sign: Cst, operand: Cst) -> Checked<()> {
     let inner = match operand.kind() {
         "bound_infix_op" => operand.field("symbol"),
         "bound_prefix_op" | "bound_postfix_op" if !is_after => operand.field("symbol"),
+        "bound_prefix_op" => operand.field("symbol").filter(|inner| inner.kind() == "negative"),
         _ => None,
     };
     let Some(inner) = inner else { return Ok(()) };
     let (low, high) = range(sign.kind());
+    let is_late_minus = is_after && inner.kind() == "negative";
     let (inner_low, inner_high) = range(inner.kind());
     let associates = sign.kind() == inner.kind() && ASSOCIATIVE.contains(&sign.kind());
-    if high < inner_low || inner_high < low || associates {
+    let is_clear = if is_late_minus { low <= inner_high } else { high < inner_low || inner_high < low };
+    if is_clear || associates {
         return Ok(());
     }
     let message = format!("`{}` and `{}` have no precedence over each other", inner.text(), sign.text());

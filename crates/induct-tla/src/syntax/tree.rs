@@ -121,6 +121,8 @@ pub(crate) enum Kind {
     Case(Vec<(Node, Node)>, Option<Node>),
     Let(Vec<Unit>, Node),
     Label(Name, Node),
+    /// `ASSUME a PROVE b`. Unlike those of `=>`, its sides may be of any levels.
+    Sequent(Node, Node),
     /// `ASSUME NEW x \in S PROVE ...`, for the one declaration, or `NEW` of an operator.
     New(Parameter, Option<Node>, Node),
     /// `NEW VARIABLE x`, `NEW ACTION A` and the like.

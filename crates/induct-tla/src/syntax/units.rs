@@ -10,7 +10,6 @@ use super::expressions::{Reader, parameter};
 use super::proofs;
 use super::tree::{Kind, Module, Node, Theorem, Unit};
 use crate::Checked;
-use crate::expr::Op;
 
 /// The modules of a file, in order.
 pub(crate) fn parse(source: &Arc<Source>) -> Checked<Vec<Arc<Module>>> {
@@ -111,7 +110,7 @@ impl Reader {
                     Kind::NewOfHigherLevel(declared, result)
                 }
             } else {
-                Kind::Form(Op::Implies, vec![self.nested(premise, Self::statement)?, result])
+                Kind::Sequent(self.nested(premise, Self::statement)?, result)
             };
             result = Node { kind: Arc::new(kind), span: statement.span() };
         }
