@@ -118,3 +118,26 @@ fn the_premises_of_a_lemma_may_be_of_any_level() {
     let text = format!("---- MODULE M ----\nEXTENDS Integers\n{text}\n====");
     induct::Loader::new().theorem("T").parse(Language::Tla, &text).unwrap().check().assert_proved();
 }
+
+#[test]
+fn deep_nesting_does_not_abort_the_parser() {
+    let nested = |depth: usize| {
+        let steps = (1..depth).map(|level| format!("<{level}>1. TRUE\n")).collect::<String>();
+        let ends = (1..depth).rev().map(|level| format!("<{level}> QED\n")).collect::<String>();
+        [
+            format!("A == {}TRUE", "/\\ ".repeat(depth)),
+            format!("A == {}TRUE", "∨ (* /\\ *) ".repeat(depth)),
+            format!("A =={} TRUE", (1..depth).map(|it| format!("\n\\* /\\\n{:it$}\\/", "")).collect::<String>()),
+            format!("THEOREM TRUE\n{steps}{ends}"),
+            format!("THEOREM TRUE\n{}{}", "<+> TRUE\n".repeat(depth), "<*> QED\n".repeat(depth)),
+            format!("{}{}", "(* --algorithm a begin ".repeat(depth), "skip end algorithm *)".repeat(depth)),
+        ]
+    };
+    for text in nested(40) {
+        assert_ne!(checked(&text).verdict, Verdict::Error, "{text}");
+    }
+    for text in nested(400) {
+        is_refused(&text, "nested too deeply");
+    }
+    is_refused(&format!("A ==\n{}/\\ TRUE", " ".repeat(40_000)), "more than 10000 columns");
+}

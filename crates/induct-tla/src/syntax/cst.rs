@@ -6,6 +6,7 @@ use std::sync::Arc;
 use induct_logic::{Diagnostic, Source, Span};
 use tree_sitter::{Node, Parser, Tree};
 
+use super::limits::excess;
 use super::tree::Name;
 use crate::Checked;
 
@@ -45,8 +46,16 @@ fn with_plain_columns(text: &str) -> (String, Vec<usize>) {
     (plain, padding)
 }
 
+fn unpadded(position: usize, padding: &[usize]) -> usize {
+    position - padding.partition_point(|space| *space < position)
+}
+
 pub(super) fn parse(source: &Arc<Source>) -> Checked<Parsed> {
     let (text, padding) = with_plain_columns(source.text());
+    if let Some((position, why)) = excess(&text) {
+        let position = unpadded(position, &padding);
+        return Err(Diagnostic::error(&Span::new(source, position..position), why));
+    }
     let mut parser = Parser::new();
     let failure = |why: String| Diagnostic::unplaced(format!("cannot parse {}: {why}", source.name()));
     parser.set_language(&tree_sitter_tlaplus::LANGUAGE.into()).map_err(|error| failure(error.to_string()))?;
@@ -67,8 +76,7 @@ impl<'t> Cst<'t> {
 
     /// Where it is in the user's text.
     pub fn bytes(self) -> Range<usize> {
-        let unpadded = |position: usize| position - self.parsed.padding.partition_point(|space| *space < position);
-        unpadded(self.node.start_byte())..unpadded(self.node.end_byte())
+        unpadded(self.node.start_byte(), &self.parsed.padding)..unpadded(self.node.end_byte(), &self.parsed.padding)
     }
 
     /// From its start to the end of `last`.

@@ -3,6 +3,7 @@
 pub(crate) mod config;
 mod cst;
 mod expressions;
+mod limits;
 mod precedence;
 mod proofs;
 pub(crate) mod tree;
