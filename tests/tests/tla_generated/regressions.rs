@@ -141,3 +141,22 @@ fn deep_nesting_does_not_abort_the_parser() {
     }
     is_refused(&format!("A ==\n{}/\\ TRUE", " ".repeat(40_000)), "more than 10000 columns");
 }
+
+#[test]
+fn a_prefix_sign_before_a_bracket_is_no_call() {
+    let claim = |formula: &str| checked(&format!("{FLIP}THEOREM Spec => [](x \\in 0..1 /\\ ({formula}))"));
+    for formula in [
+        "~ (x + 1) = 0",
+        "~ (x) + 1 = 0 /\\ ~ ~ (x) < 2",
+        "~ (<<FALSE>>)[1]",
+        "~ ([a |-> x]).a \\in {2} => ~(FALSE)",
+        "{1} \\in SUBSET (<<{1}>>)[1] \\cup {}",
+        "1 \\in DOMAIN (<<<<>>, <<0>>>>)[2]",
+        "-(3) \\div 2 = -1",
+    ] {
+        claim(formula).assert_proved();
+    }
+    assert_eq!(claim("1 \\in DOMAIN (<<<<>>, <<0>>>>)[1]").verdict, Verdict::Refuted);
+    assert_eq!(claim("~ (TRUE) \\in BOOLEAN").verdict, Verdict::Refuted);
+    is_refused("A == SUBSET ({}) \\X {}", "no precedence");
+}

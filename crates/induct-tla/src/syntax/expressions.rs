@@ -16,6 +16,8 @@ const MAX_NESTING: usize = 256;
 #[derive(Default)]
 pub(super) struct Reader {
     depth: usize,
+    /// The call, such as `~ (a)`, whose sign has been moved out and whose brackets are yet to be read.
+    moved_prefix: Option<usize>,
 }
 
 pub(super) fn parameter(declaration: Cst) -> Parameter {
@@ -115,8 +117,15 @@ impl Reader {
     }
 
     fn kind(&mut self, node: Cst) -> Checked<Kind> {
+        if let Some(call) = precedence::leading_prefix(node).filter(|call| !self.is_moved(*call))
+            && let Some(sign) = precedence::called_prefix(call)
+        {
+            self.moved_prefix = Some(call.node.id());
+            return self.operation(sign, &[node]);
+        }
         let parts = node.parts();
         Ok(match (node.kind(), &parts[..]) {
+            ("bound_nonfix_op", [_, inner]) if self.is_moved(node) => self.nested(*inner, Self::kind)?,
             ("nat_number", _) => number(node.text(), 10),
             ("binary_number", [_, digits]) => number(digits.text(), 2),
             ("octal_number", [_, digits]) => number(digits.text(), 8),
@@ -135,7 +144,7 @@ impl Reader {
             ("proof_step_ref", _) => Kind::Part(Vec::new()),
             ("prefixed_op", [prefix, last]) => self.path(*prefix, *last)?,
             ("bound_prefix_op", [sign, operand]) | ("bound_postfix_op", [operand, sign]) => {
-                precedence::check(*sign, *operand)?;
+                self.check_grouping(*sign, *operand)?;
                 self.operation(*sign, &[*operand])?
             }
             ("bound_infix_op", [_, sign, _]) => self.infix(node, *sign)?,
@@ -197,6 +206,14 @@ impl Reader {
         })
     }
 
+    fn is_moved(&self, call: Cst) -> bool {
+        self.moved_prefix == Some(call.node.id())
+    }
+
+    fn check_grouping(&self, sign: Cst, operand: Cst) -> Checked<()> {
+        if self.is_moved(operand) { Ok(()) } else { precedence::check(sign, operand) }
+    }
+
     fn subscripted(&mut self, op: Op, action: Cst, subscript: Cst) -> Checked<Kind> {
         Ok(Kind::Subscripted(op, self.expression(action)?, self.expression(subscript)?))
     }
@@ -235,8 +252,8 @@ impl Reader {
         let mut rest = node;
         loop {
             let [left, own, right] = rest.exactly()?;
-            precedence::check(own, left)?;
-            precedence::check(own, right)?;
+            self.check_grouping(own, left)?;
+            self.check_grouping(own, right)?;
             operands.push(right);
             rest = left;
             let goes_on = left.kind() == "bound_infix_op" && left.field("symbol").map(Cst::kind) == Some(sign.kind());

@@ -1,4 +1,4 @@
-//! The groupings that SANY refuses and tree-sitter lets pass.
+//! The groupings that SANY refuses, or makes otherwise than tree-sitter does.
 //!
 //! Each operator has a range of precedence. Two whose ranges overlap need brackets, unless they are the same and it
 //! associates.
@@ -70,12 +70,34 @@ fn range(sign: &str) -> (u8, u8) {
     }
 }
 
+/// The sign of `~ (a)` and the like, which the parser takes for a call.
+pub(super) fn called_prefix(node: Cst) -> Option<Cst> {
+    let symbol = node.field("symbol").filter(|_| node.kind() == "bound_nonfix_op")?;
+    if symbol.kind() == "prefix_op_symbol" { symbol.parts().pop() } else { None }
+}
+
+/// The call that `node` begins with, if its sign reaches over all of `node`: `~ (a) = b` is `~((a) = b)`.
+pub(super) fn leading_prefix(node: Cst) -> Option<Cst> {
+    let lowest = |node: Cst| match node.kind() {
+        "bound_infix_op" | "bound_postfix_op" => Some(range(node.field("symbol")?.kind()).0),
+        "function_evaluation" | "record_value" => Some(u8::MAX),
+        _ => None,
+    };
+    let own = lowest(node)?;
+    let mut first = node;
+    while lowest(first).is_some() {
+        first = *first.parts().first()?;
+    }
+    (range(called_prefix(first)?.kind()).1 < own).then_some(first)
+}
+
 /// Checks that `operand` may stand without brackets beside `sign`.
 pub(super) fn check(sign: Cst, operand: Cst) -> Checked<()> {
     let is_after = operand.node.start_byte() > sign.node.start_byte();
     let inner = match operand.kind() {
         "bound_infix_op" => operand.field("symbol"),
         "bound_prefix_op" | "bound_postfix_op" if !is_after => operand.field("symbol"),
+        "bound_nonfix_op" if !is_after => called_prefix(operand),
         "bound_prefix_op" => operand.field("symbol").filter(|inner| inner.kind() == "negative"),
         _ => None,
     };
@@ -84,7 +106,7 @@ pub(super) fn check(sign: Cst, operand: Cst) -> Checked<()> {
     let is_late_minus = is_after && inner.kind() == "negative";
     let (inner_low, inner_high) = range(inner.kind());
     let associates = sign.kind() == inner.kind() && ASSOCIATIVE.contains(&sign.kind());
-    let is_clear = if is_late_minus { low <= inner_high } else { high < inner_low || inner_high < low };
+    let is_clear = if is_late_minus { low <= inner_high } else { high < inner_low };
     if is_clear || associates {
         return Ok(());
     }
