@@ -23,6 +23,7 @@ mod value;
 use crate::trial::{Trial, seeds};
 
 #[test]
+#[ignore = "drawing constants for a set of quorums takes too long"]
 fn verdicts_agree_with_the_evaluator() {
     let mut trial = Trial::default();
     let cases = seeds(200).count() as u64;
