@@ -12,7 +12,7 @@ use crate::claims::branches::Branch;
 use crate::expr::{Binder, Binding, Declarations, Expr, Level, Op, Slot};
 
 /// The nodes that one state or one step may take.
-const FUEL: u64 = 20_000_000;
+const FUEL: u64 = 10_000_000;
 
 pub(crate) type Evaluated<T> = Result<T, Box<Diagnostic>>;
 
@@ -38,7 +38,7 @@ pub(crate) struct Evaluator {
     pub(super) branches: FxHashMap<usize, (Expr, Rc<[Branch]>)>,
     /// For each set, the name of `CHOOSE v : v \notin` it.
     outsiders: OrderedMap<String, Arc<str>>,
-    fuel: u64,
+    pub(super) fuel: u64,
 }
 
 impl Evaluator {

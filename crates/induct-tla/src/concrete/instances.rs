@@ -8,10 +8,11 @@ use itertools::Itertools;
 use super::eval::Evaluator;
 use super::value::Value;
 use crate::claims::branches::{Branch, Item};
-use crate::expr::{Declarations, Slot};
+use crate::expr::{Declarations, Expr, Op, Slot};
 
 const LARGEST_SIZE: usize = 4;
 const DRAWS_OF_EACH_SIZE: usize = 120;
+const FUEL_OF_A_DRAW: u64 = 20_000;
 const KEPT_OF_EACH_SIZE: usize = 6;
 
 /// What a constant that no assumption describes is used as.
@@ -62,7 +63,7 @@ pub(crate) fn small_instances(
         let mut evaluator = Evaluator::new(declarations, size as i64);
         let mut of_size = Vec::new();
         for _ in 0..DRAWS_OF_EACH_SIZE {
-            evaluator.refuel();
+            evaluator.fuel = FUEL_OF_A_DRAW;
             if draw(&mut evaluator, assumptions, usages, &mut random).is_some() {
                 let key = relevant.iter().map(|constant| evaluator.constants[*constant].clone()).collect_vec();
                 if seen.insert(key) {
@@ -79,15 +80,29 @@ pub(crate) fn small_instances(
     instances
 }
 
+/// Subsets and functions are too many to list.
+fn random_member(evaluator: &mut Evaluator, set: &Expr, random: &mut fastrand::Rng) -> Option<Value> {
+    match (set.unfolded().op(), set.unfolded().args()) {
+        (Op::Subsets, [whole]) => {
+            let chance = random.u8(1..=4);
+            let members = evaluator.members(whole).ok()?.items;
+            Some(Value::set(members.iter().filter(|_| random.u8(..4) < chance).cloned()))
+        }
+        (Op::Functions, [domain, range]) => {
+            let keys = evaluator.members(domain).ok()?.complete(domain).ok()?;
+            let pairs = keys.iter().map(|key| Some((key.clone(), random_member(evaluator, range, random)?)));
+            Some(Value::function(pairs.collect::<Option<Vec<_>>>()?))
+        }
+        _ => random.choice(&*evaluator.members(set).ok()?.items).cloned(),
+    }
+}
+
 /// Gives the constants values at random, unless an assumption rules those out.
 fn draw(evaluator: &mut Evaluator, assumptions: &Branch, usages: &[Usage], random: &mut fastrand::Rng) -> Option<()> {
     for item in &assumptions.items {
         let (slot, value) = match item {
             Item::Assign(slot, value) => (slot, evaluator.value(value).ok()?),
-            Item::Choose(slot, set) => {
-                let members = evaluator.members(set).ok()?.items;
-                (slot, random.choice(&*members)?.clone())
-            }
+            Item::Choose(slot, set) => (slot, random_member(evaluator, set, random)?),
             Item::Any(slot @ Slot::Constant(index)) => {
                 (slot, usages.get(*index)?.draw(evaluator.sample_size as usize, random)?)
             }

@@ -5,7 +5,7 @@ use itertools::Itertools;
 
 use super::model::layout::Place;
 use super::model::shape::Shape;
-use super::model::symbolic::{Encoder, Env, Value};
+use super::model::symbolic::{Data, Encoder, Env, Value};
 use crate::claims::branches::{Branch, Item, keeps};
 use crate::expr::{Expr, Slot};
 
@@ -60,6 +60,12 @@ impl Encoder {
         let is_member = if shape.0.is_empty() { Term::bool(false) } else { self.contains(&members, &value).maybe() };
         let is_well_formed = self.well_formed(&value);
         self.assume(outcome, set.span(), &Term::and([is_well_formed, is_member]));
+        // A quantifier over sets ranges over atoms, and may need this set as its witness. Every value is some atom.
+        if self.signature.quantifies_over_sets && matches!(value.plain(), Some(Data::Set(_))) {
+            let same = Symbol::new(self.fresh_name(name), SymbolKind::Local, Vec::new(), self.signature.atoms("set"));
+            let is_same = self.equal(&Value::scalar(same.of(&[])), &value).maybe();
+            self.assume(outcome, set.span(), &is_same);
+        }
         value
     }
 

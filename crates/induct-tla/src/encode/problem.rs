@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::actions::Stored;
 use super::model::shape::Form;
-use super::model::signature::{IS_NUMBER, MEMBER, Signature};
+use super::model::signature::{IS_FINITE, IS_NUMBER, MEMBER, Signature};
 use super::model::symbolic::{Encoder, Ghost};
 use crate::Checked;
 use crate::concrete::instances::Usage;
@@ -36,6 +36,7 @@ pub(crate) struct Problem {
     pub constants: Vec<Stored>,
     pub variables: Vec<Stored>,
     pub ghosts: Vec<Ghost>,
+    pub finite_parts: OrderedSet<Term>,
     pub signature: Signature,
     pub strings: Sort,
     pub declarations: Arc<Declarations>,
@@ -89,6 +90,10 @@ impl Problem {
         let stored = self.constants.iter().chain(&self.variables).flat_map(|it| it.place.leaves(&it.shape));
         system.symbols = stored.map(|leaf| leaf.symbol).collect();
         system.init.modifies.extend(system.symbols.iter().filter(|symbol| symbol.is_mutable()).cloned());
+        if mentioned(&system).iter().any(|symbol| symbol.user_name() == IS_FINITE) {
+            let laws = self.finite_parts.iter().map(|law| Fact::unlabelled("finite", self.system.init.span.clone(), law.clone()));
+            system.axioms.extend(laws);
+        }
         self.add_ghosts(&mut system);
         let mentioned = mentioned(&system);
         system.symbols.extend(self.signature.symbols.iter().filter(|symbol| mentioned.contains(*symbol)).cloned());

@@ -236,6 +236,7 @@ impl Round<'_> {
             constants,
             variables,
             ghosts: encoder.ghosts,
+            finite_parts: encoder.finite_parts,
             signature: encoder.signature,
             strings: encoder.strings,
             declarations: encoder.declarations,

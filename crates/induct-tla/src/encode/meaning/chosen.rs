@@ -107,7 +107,6 @@ impl Encoder {
         value
     }
 
-    /// With no candidate the result is unspecified.
     fn choose_afresh(&mut self, expr: &Expr, binder: &Binder, env: &Env) -> Value {
         let range = self.set(&expr.args()[0], env);
         let test = Lambda { binder: binder.clone(), body: expr.args()[1].clone(), env: env.clone() };
@@ -125,8 +124,9 @@ impl Encoder {
             shape.join(&key.shape(), &mut self.signature);
         }
         let (members, decided) = self.described(&candidates, &keys);
-        // No set has all values, so there is always one outside it.
-        let is_specified = if is_outsider {
+        // With no candidate it is still some value, which only an atom can stand for.
+        let is_atom = matches!(&keys[..], [Key::Scalar(sort)] if sort.is_uninterpreted());
+        let is_specified = if is_atom {
             decided.clone()
         } else {
             Term::and([decided.clone(), inhabited(&members), self.has_keys(&candidates, &keys)])
@@ -134,7 +134,8 @@ impl Encoder {
         let (position, arguments, is_new) = self.ghost(&members, shape, None);
         let Ghost { shape, place, params, members, .. } = self.ghosts[position].clone();
         if is_new {
-            // The description is of the real set only where it is decided, and where what is known here holds.
+            // No set has all values, so there is one outside it. But the description is of the real set only
+            // where it is decided, and where what is known here holds.
             let is_inhabited = is_outsider && self.known.is_empty() && decided.as_bool() == Some(true);
             let exists = if is_inhabited { Term::bool(true) } else { inhabited(&members) };
             let known = std::mem::take(&mut self.known);

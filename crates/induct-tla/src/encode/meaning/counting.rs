@@ -2,11 +2,12 @@
 
 use std::rc::Rc;
 
-use induct_logic::{Sort, Term, Var};
+use induct_logic::{Sort, SymbolKind, Term, Var};
 use itertools::Itertools;
 
 use crate::encode::model::numbers::{at_most, greater_of, less, minus, number, plus};
 use crate::encode::model::shape::Key;
+use crate::encode::model::signature::IS_FINITE;
 use crate::encode::model::symbolic::{Data, Encoder, Ghost, Member, Set, SetKind, Value};
 use crate::encode::model::truth::Truth;
 
@@ -34,7 +35,7 @@ impl Encoder {
                 Truth::constant(true)
             }
             SetKind::Described(_, finite) => finite.clone(),
-            SetKind::OfAtom(atom) => Truth::Exact(self.ask("is finite", atom, Sort::BOOL)),
+            SetKind::OfAtom(atom) => Truth::Exact(self.ask(IS_FINITE, atom, Sort::BOOL)),
             SetKind::Choice(condition, then, otherwise) if matches!(**otherwise, SetKind::Unspecified) => {
                 // That the set is specified is a matter for whoever stores it.
                 let finite = self.finiteness(then).yes();
@@ -58,6 +59,20 @@ impl Encoder {
                 });
                 certainly(Term::and([self.finiteness(sets).yes(), each.yes()]))
             }
+        }
+    }
+
+    /// Records that an atom of this sort is finite if it is a part of `whole`, where that is constant and finite.
+    pub(super) fn note_finite_parts(&mut self, sort: &Sort, whole: &Set) {
+        let known = std::mem::take(&mut self.known);
+        let var = Var::new("part#", sort);
+        let part = Rc::new(SetKind::OfAtom(Term::var(&var)));
+        let is_part = self.quantify(true, &part, "x", &mut |encoder, member| encoder.contains(whole, member));
+        let premise = Term::and([is_part.yes(), self.finiteness(whole).yes()]);
+        let law = Term::forall(&[var], premise.implies(&self.finiteness(&part).yes()));
+        self.known = known;
+        if law.free_vars().is_empty() && !law.mentions(|symbol| symbol.kind() != SymbolKind::Rigid) {
+            self.finite_parts.insert(law.canonical());
         }
     }
 
@@ -175,7 +190,7 @@ impl Ghost {
     pub fn laws_between(ghosts: &[(&Ghost, u32)]) -> Option<Term> {
         let counts = ghosts.iter().zip(["a", "b", "c"]).map(|((ghost, time), suffix)| ghost.as_count(suffix, *time));
         let counts: Vec<Count> = counts.collect::<Option<_>>()?;
-        let vars = counts.iter().map(|count| &count.key).all_equal_value().ok()?.placeholders();
+        let vars = counts.iter().map(|count| count.key.placeholders()).all_equal_value().ok()?;
         let always = |formula: Term| Term::forall(&vars, formula);
         let law = match &counts[..] {
             [one, other] => {

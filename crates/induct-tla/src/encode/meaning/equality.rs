@@ -28,7 +28,7 @@ fn equal_texts(one: &Term, other: &Term) -> Term {
 }
 
 impl Encoder {
-    pub(super) fn equal(&mut self, one: &Value, other: &Value) -> Truth {
+    pub fn equal(&mut self, one: &Value, other: &Value) -> Truth {
         self.within_limits(Truth::unspecified, |encoder| {
             encoder.test(one, |encoder, one| encoder.test(other, |encoder, other| encoder.equal_data(one, other)))
         })

@@ -63,6 +63,10 @@ impl Encoder {
     }
 
     pub(super) fn included(&mut self, part: &Set, whole: &Set) -> Truth {
+        // What is known here may have gone into `whole`, but the law is true of whatever set that has made of it.
+        if let (SetKind::OfAtom(atom), false) = (&**part, matches!(**whole, SetKind::OfAtom(_))) {
+            self.note_finite_parts(atom.sort(), whole);
+        }
         self.quantify(true, part, "x", &mut |encoder, member| encoder.contains(whole, member))
     }
 
@@ -97,7 +101,10 @@ impl Encoder {
         match &**set {
             SetKind::Unspecified => unknown_members(),
             SetKind::Anything | SetKind::Strings => self.atoms_in(set, self.signature.atoms("value"), name),
-            SetKind::Subsets(_) => self.atoms_in(set, self.signature.atoms("set"), name),
+            SetKind::Subsets(_) => {
+                self.signature.is_stale |= !std::mem::replace(&mut self.signature.quantifies_over_sets, true);
+                self.atoms_in(set, self.signature.atoms("set"), name)
+            }
             SetKind::Functions(..) | SetKind::Sequences(_) => {
                 self.atoms_in(set, self.signature.atoms("function"), name)
             }

@@ -67,6 +67,7 @@ pub(crate) fn converted_text(term: &Term, sort: &Sort) -> (Term, Term) {
 /// What an atom is asked. Each question has one symbol for each sort.
 pub(crate) const MEMBER: &str = "member";
 pub(crate) const IS_NUMBER: &str = "is a number";
+pub(crate) const IS_FINITE: &str = "is finite";
 pub(crate) const NUMBER: &str = "number";
 
 /// What earlier rounds have found out about atoms.
@@ -76,6 +77,8 @@ pub(crate) struct Signature {
     merged: OrderedMap<String, String>,
     /// The constants that no assumption describes, and that are used as sets. The sort of their members has their name.
     pub sets: OrderedSet<String>,
+    /// Whether a quantifier ranges over subsets.
+    pub quantifies_over_sets: bool,
     /// Whether this round has found out more, and so must be done again.
     pub is_stale: bool,
     pub symbols: OrderedSet<Symbol>,

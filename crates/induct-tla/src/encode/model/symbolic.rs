@@ -3,7 +3,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use induct_logic::{Diagnostic, Op, Sort, Span, Symbol, Term, Var};
+use induct_logic::{Diagnostic, Op, OrderedSet, Sort, Span, Symbol, Term, Var};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -169,6 +169,8 @@ pub(crate) struct Encoder {
     /// What is true wherever the result of the present work is used.
     pub known: Vec<Term>,
     pub ghosts: Vec<Ghost>,
+    /// Laws that say which atoms are finite sets.
+    pub finite_parts: OrderedSet<Term>,
     /// The value of each `CHOOSE` that depends on constants only.
     pub choices: FxHashMap<usize, (Expr, Value)>,
     /// The first thing that could not be encoded. Work goes on with an unspecified value in its place.
@@ -189,6 +191,7 @@ impl Encoder {
             slots: FxHashMap::default(),
             known: Vec::new(),
             ghosts: Vec::new(),
+            finite_parts: OrderedSet::default(),
             choices: FxHashMap::default(),
             error: None,
             place: place.clone(),

@@ -1,6 +1,6 @@
 //! Kleene's three truth values, as pairs of formulas.
 
-use induct_logic::{Op, Term, Var};
+use induct_logic::{Arith, Op, Term, Var};
 use itertools::Itertools;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -11,6 +11,18 @@ pub(crate) enum Truth {
     Partial { yes: Term, no: Term },
 }
 
+/// The only value of `var` at which `side` can equal `other`.
+fn solution(var: &Var, side: &Term, other: &Term) -> Option<Term> {
+    match (side.op(), side.args()) {
+        _ if other.free_vars().contains(var) => None,
+        (Op::Var(own), _) if own == var => Some(other.clone()),
+        (Op::Arith(Arith::Mul), [factor, own]) if own.as_var() == Some(var) && factor.as_literal() > Some(0) => {
+            Some(other.arith(Arith::Div, factor))
+        }
+        _ => None,
+    }
+}
+
 /// A quantifier without the variables that an equation in its body fixes.
 pub(crate) fn quantified(is_universal: bool, vars: &[Var], mut body: Term) -> Term {
     for var in vars {
@@ -18,8 +30,8 @@ pub(crate) fn quantified(is_universal: bool, vars: &[Var], mut body: Term) -> Te
         body.signed_disjuncts(is_universal, &mut parts);
         let equations = parts.iter().filter(|(part, sign)| !sign && *part.op() == Op::Eq);
         let mut sides = equations.flat_map(|(equation, _)| equation.args().iter().permutations(2));
-        if let Some(sides) = sides.find(|sides| sides[0].as_var() == Some(var) && !sides[1].free_vars().contains(var)) {
-            body = body.substitute(&[(var.clone(), sides[1].clone())]);
+        if let Some(value) = sides.find_map(|sides| solution(var, sides[0], sides[1])) {
+            body = body.substitute(&[(var.clone(), value)]);
         }
     }
     Term::quantified(is_universal, vars, body)
