@@ -21,6 +21,8 @@ pub(crate) enum Carrier {
     Range(Term, Term),
     /// A constant set.
     Set(Symbol),
+    /// All the numbers, of which only the order matters.
+    Numbers,
 }
 
 /// Where a number can stand.
@@ -221,6 +223,9 @@ impl Sorter {
                 }
             }
         }
+        for sort in self.sorts.values() {
+            self.carriers.entry(sort.clone()).or_insert(Carrier::Numbers);
+        }
         // A sort of atoms is a constant set if it has no other, and no constant of its own.
         for sort in system.sorts.iter().filter(|sort| sort.is_uninterpreted()) {
             let rigid = system.symbols.iter().filter(|symbol| !symbol.is_mutable());
@@ -248,6 +253,30 @@ impl Sorter {
         );
         laws.iter().map(Term::closed).collect()
     }
+}
+
+/// True once a step has broken an assertion.
+pub(crate) fn has_failed() -> Symbol {
+    Symbol::new("has failed#", SymbolKind::Mutable, Vec::new(), Sort::BOOL)
+}
+
+/// Replaces the assertions of steps by one invariant, which the searches on small instances can aim at.
+fn flag_failures(system: &mut System) {
+    if system.actions.iter().all(|action| action.assertions.is_empty()) {
+        return;
+    }
+    let flag = has_failed();
+    let set = |action: &mut Action, body: Term| {
+        action.modifies.insert(flag.clone());
+        action.definitions.push(Definition { symbol: flag.at(1), params: Vec::new(), body });
+    };
+    set(&mut system.init, Term::bool(false));
+    for action in system.actions.iter_mut().filter(|action| !action.assertions.is_empty()) {
+        let failures = action.assertions.drain(..).map(|assertion| assertion.claim.negated()).collect_vec();
+        set(action, Term::or(failures.into_iter().chain([flag.of(&[])])));
+    }
+    system.add_invariant(Fact::unlabelled("no step fails", system.init.span.clone(), flag.of(&[]).negated()), true);
+    system.symbols.push(flag);
 }
 
 pub(crate) fn sorted(problem: &Problem, mut system: System) -> Sorted {
@@ -285,6 +314,7 @@ pub(crate) fn sorted(problem: &Problem, mut system: System) -> Sorted {
         system.symbols.extend(numerals);
         system.sorts.push(sort.clone());
     }
+    flag_failures(&mut system);
     Sorted { system, carriers: sorter.carriers }
 }
 

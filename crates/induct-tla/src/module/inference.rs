@@ -3,7 +3,7 @@
 use induct_logic::{Diagnostic, Symbol, System, Term};
 
 use super::claim::Theorem;
-use crate::encode::sorted::{Sorted, sorted};
+use crate::encode::sorted::{Sorted, has_failed, sorted};
 use crate::resolve::modules::LEMMA_LABEL;
 use crate::resolve::scope::Scope;
 use crate::show::formula::Writer;
@@ -41,7 +41,8 @@ impl Sketch {
         let is_taken = |name: &str| self.scope.get(name).is_some();
         let mut writer = Writer::new(problem, &self.sorted.carriers, &is_taken);
         let mut conjuncts = Types { writer: &mut writer, symbols: &self.sorted.system.symbols, naturals }.conjuncts();
-        conjuncts.extend(lemmas.iter().filter_map(|lemma| writer.formula(lemma)));
+        let lemmas = lemmas.iter().map(|lemma| lemma.replace_constants(&[(has_failed(), Term::bool(false))]));
+        conjuncts.extend(lemmas.filter(|lemma| lemma.as_bool().is_none()).filter_map(|lemma| writer.formula(&lemma)));
         conjuncts
     }
 }

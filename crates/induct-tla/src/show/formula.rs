@@ -65,7 +65,7 @@ impl<'w> Writer<'w> {
             }
             (Some(Carrier::Set(set)), _) => Some(self.leaves.get(set.name())?.0.to_owned()),
             (None, Scalar::Bool) => Some("BOOLEAN".to_owned()),
-            (None, Scalar::Number) => Some(if (self.is_taken)("Int") { "Int" } else { "Nat" }.to_owned()),
+            (Some(Carrier::Numbers), _) | (None, Scalar::Number) => Some(if (self.is_taken)("Int") { "Int" } else { "Nat" }.to_owned()),
             (None, Scalar::Text) => Some(format!("{{{}}}", texts(sort).iter().map(|text| quoted(text)).join(", "))),
             (None, Scalar::Atom) => {
                 let own = [Key::Scalar(sort.clone())];

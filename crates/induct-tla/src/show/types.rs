@@ -4,6 +4,7 @@ use induct_logic::{Sort, Symbol};
 use itertools::Itertools;
 
 use super::formula::Writer;
+use crate::concrete::value::is_identifier;
 use crate::encode::model::layout::Place;
 use crate::encode::model::shape::{Form, Key, Labels, Shape};
 use crate::encode::model::signature::only_value;
@@ -16,12 +17,20 @@ pub(crate) struct Types<'t, 'w> {
     pub naturals: &'t [Symbol],
 }
 
+const SUBSETS: &str = "SUBSET ";
+
+/// As an operand. Every set that is written here and starts with a bracket ends with its partner, but for a range.
+fn enclosed(set: &str) -> String {
+    let is_bracketed = set.starts_with(['(', '[', '{']) && !set.contains("..");
+    if is_identifier(set) || is_bracketed { set.to_owned() } else { format!("({set})") }
+}
+
 fn compound(labels: &Labels, parts: Vec<String>) -> Option<String> {
     match labels {
         Labels::Record(names) => {
             Some(format!("[{}]", names.iter().zip(parts).map(|(name, it)| format!("{name} : {it}")).join(", ")))
         }
-        Labels::Tuple(2..) => Some(format!("({})", parts.iter().map(|part| format!("({part})")).join(" \\X "))),
+        Labels::Tuple(2..) => Some(format!("({})", parts.iter().map(|part| enclosed(part)).join(" \\X "))),
         Labels::Tuple(_) => None,
     }
 }
@@ -39,11 +48,12 @@ impl Types<'_, '_> {
     pub fn conjuncts(&mut self) -> Vec<String> {
         let problem = self.writer.problem;
         let conjuncts = problem.variables.iter().filter_map(|stored| {
-            Some(format!(
-                "{} \\in {}",
-                problem.declarations.of(stored.slot).name,
-                self.values(&stored.shape, &stored.place, 0)?
-            ))
+            let name = &problem.declarations.of(stored.slot).name;
+            let values = self.values(&stored.shape, &stored.place, 0)?;
+            Some(match values.strip_prefix(SUBSETS) {
+                Some(whole) => format!("{name} \\subseteq {whole}"),
+                None => format!("{name} \\in {values}"),
+            })
         });
         conjuncts.collect()
     }
@@ -86,7 +96,7 @@ impl Types<'_, '_> {
                             self.keys(key, &mut self.sorted(&place.members(keys, index))?.domain().iter().skip(outer))?,
                         );
                     }
-                    format!("SUBSET ({})", union(parts))
+                    format!("{SUBSETS}{}", enclosed(&union(parts)))
                 }
                 Form::Function { keys, range, .. } => {
                     let [key] = &keys[..] else { return None };

@@ -16,8 +16,6 @@ use induct_logic::{Diagnostic, System, Term};
 use induct_tla::Theorem;
 use itertools::Itertools;
 
-/// Until the last attempt, one round may take one part in so many of the time that is left.
-const PARTS: u32 = 3;
 const TIME_FOR_CONSEQUENCE: Duration = Duration::from_secs(1);
 const TIME_TO_SAMPLE: Duration = Duration::from_secs(1);
 const TIME_TO_SHRINK: Duration = Duration::from_secs(2);
@@ -37,9 +35,22 @@ pub(super) type Attempted = Result<Result<(), Box<Failure>>, Diagnostic>;
 pub(super) enum Aim {
     /// As many of the candidates as can be had.
     Lemmas,
+    /// The same, for those that the author's proof uses. The claim is unlikely to do without them.
+    CitedLemmas,
     Claim,
     /// The same, with all the time that there is.
     ClaimAtLast,
+}
+
+impl Aim {
+    /// What one round may take of the time that is left.
+    fn share_of(self, time: Duration) -> Duration {
+        match self {
+            Aim::Lemmas | Aim::Claim => time / 3,
+            Aim::CitedLemmas => time - time / 3,
+            Aim::ClaimAtLast => time,
+        }
+    }
 }
 
 pub(super) struct Prover {
@@ -69,7 +80,7 @@ impl Prover {
     pub fn prove(&mut self, theorem: &Theorem, deadline: &Deadline) -> Attempted {
         let plan = theorem.plan();
         for lemmas in &plan.cited {
-            self.attempt(theorem, lemmas, Aim::Lemmas, deadline)?.ok();
+            self.attempt(theorem, lemmas, Aim::CitedLemmas, deadline)?.ok();
         }
         let Err(first) = self.attempt(theorem, &plan.hints, Aim::Claim, deadline)? else { return Ok(Ok(())) };
         let earlier = plan.cited.iter().chain(&plan.earlier).flatten();
@@ -118,7 +129,7 @@ impl Prover {
     }
 
     pub fn attempt(&mut self, theorem: &Theorem, candidates: &[usize], aim: Aim, deadline: &Deadline) -> Attempted {
-        let is_for_claim = aim != Aim::Lemmas;
+        let is_for_claim = matches!(aim, Aim::Claim | Aim::ClaimAtLast);
         let mut goals = if is_for_claim { self.open(theorem, &theorem.plan().goals) } else { Vec::new() };
         if self.follow(theorem, &goals, deadline)? {
             self.proved.entry(theorem.specification()).or_default().append(&mut goals);
@@ -135,8 +146,7 @@ impl Prover {
             }
             let tried = [&goals[..], &candidates].concat();
             let all = obligations(&Arc::new(theorem.system(has_assertions, self.proved(theorem), &tried)?));
-            let round =
-                if aim == Aim::ClaimAtLast { deadline.clone() } else { deadline.within(deadline.remaining() / PARTS) };
+            let round = deadline.within(aim.share_of(deadline.remaining()));
             let findings = discharge(&all, &self.options, &round);
             let is_refuted = findings.iter().any(|finding| matches!(finding, Finding::Refuted(_)));
             let counts =
