@@ -8,4 +8,5 @@ mod manual;
 mod patience;
 mod session;
 mod support;
+mod tla;
 mod web;
