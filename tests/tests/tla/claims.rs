@@ -44,7 +44,7 @@ fn a_theorem_about_another_specification_is_not_used() {
 #[test]
 fn a_lemma_of_a_proof_is_listed_and_never_assumed() {
     let text = counters("LEMMA Absurd == 1 = 2\nTHEOREM Spec => [](y >= 0) BY Absurd");
-    assert!(check(&text).ignored[0].what.contains("Absurd"));
+    assert!(check(&text).ignored[0].text.contains("Absurd"));
     proves(&text, &[("y >= 0", "y = 0")]);
 }
 

@@ -11,13 +11,13 @@ VARIABLES inside, visits
 Init == inside = {} /\ visits = 0
 Enter(g) == inside = {} /\ inside' = {g} /\ visits' = visits + 1
 Leave == inside' = {} /\ UNCHANGED visits
-Next == Leave \/ \E g \in Guest : Enter(g)
+Arrive == \E g \in Guest : Enter(g)
+Next == Arrive \/ Leave
 Spec == Init /\ [][Next]_<<inside, visits>>
 Alone == \A g, h \in inside : g = h
 Seated == inside # {} => Seats > 0
 Rare == visits < 3
 Few == visits < 2
-Nobody == {}
 Visited == <>(visits > 0)";
 
 fn room(config: &str) -> Model {
@@ -56,6 +56,14 @@ fn an_override_reaches_bmc_and_not_check() {
     let config = "CONSTANT Next <- Leave\nSPECIFICATION Spec INVARIANT Rare";
     assert_eq!(bmc(config, 9), Verdict::Proved);
     room(config).check().assert_refuted("Rare");
+}
+
+#[test]
+fn bmc_warns_of_a_deadlock_unless_that_is_turned_off() {
+    let warnings = |config: &str| room(config).bmc(3, &Options::new()).diagnostics;
+    assert!(warnings("SPECIFICATION Spec INVARIANT Alone").is_empty());
+    assert!(warnings("INIT Init NEXT Arrive INVARIANT Alone")[0].message.contains("deadlock: at depth 1"));
+    assert!(warnings("INIT Init NEXT Arrive INVARIANT Alone CHECK_DEADLOCK FALSE").is_empty());
 }
 
 #[test]

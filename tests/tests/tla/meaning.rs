@@ -141,8 +141,9 @@ fn two_majorities_of_a_finite_set_meet() {
     let body = r"CONSTANT Node
         ASSUME IsFiniteSet(Node)
         Init == yes = {} /\ no = {}
-        Next == \E n \in Node \ (yes \cup no) : \/ yes' = yes \cup {n} /\ UNCHANGED no
-                                                \/ no' = no \cup {n} /\ UNCHANGED yes
+        Next == \E n \in Node \ (yes \cup no) :
+            \/ yes' = yes \cup {n} /\ UNCHANGED no
+            \/ no' = no \cup {n} /\ UNCHANGED yes
         Apart == yes \subseteq Node /\ no \subseteq Node /\ yes \cap no = {}
         Inv == ~(2 * Cardinality(yes) > Cardinality(Node) /\ 2 * Cardinality(no) > Cardinality(Node))";
     proves(&invariance("yes, no", body), &[(r"Node \ (yes \cup no)", "Node")]);

@@ -13,7 +13,7 @@ fn refuses(body: &str, line: usize, cause: &str) {
 fn operators_whose_precedences_overlap_need_parentheses() {
     let pairs = [(r"/\", r"\/"), ("=", "="), ("=>", "=>"), (r"\cup", r"\cap"), ("+", "%"), ("<", "<")];
     for (first, second) in pairs {
-        refuses(&format!("F(a, b, c) == a {first} b {second} c"), 3, "parenthes");
+        refuses(&format!("F(a, b, c) == a {first} b {second} c"), 3, "no precedence");
         induct::parse(Language::Tla, &module(&format!("F(a, b, c) == (a {first} b) {second} c"))).unwrap();
     }
 }
@@ -31,7 +31,7 @@ fn names_are_defined_once_and_before_their_use() {
 
 #[test]
 fn levels_are_checked() {
-    refuses("VARIABLE x\nA == x''", 4, "prime");
+    refuses("VARIABLE x\nA == (x')'", 4, "prime");
     refuses("VARIABLE x\nASSUME x = 1", 4, "cannot speak of a variable");
 }
 

@@ -26,7 +26,7 @@ fn an_execution_is_shown_in_the_modules_terms_as_text_json_and_html() {
     let itf = &report["obligations"][0]["counterexample"]["itf"];
     assert_eq!(itf["vars"], serde_json::json!(["term", "votes", "leaders"]));
     assert_eq!(itf["states"][0]["votes"], serde_json::json!({"#set": []}));
-    assert_eq!(itf["states"][4]["leaders"]["#set"][0]["#tup"][1], serde_json::json!({"#bigint": "0"}));
+    assert_eq!(itf["states"][4]["leaders"]["#set"][0][1], serde_json::json!({"#bigint": "0"}));
 }
 
 #[test]
@@ -46,7 +46,7 @@ fn inference_writes_inside_the_module_and_keeps_the_file_as_it_was_saved() {
 #[test]
 fn a_session_takes_and_saves_formulas_of_tla() {
     let desk = Desk::with("Lock.tla", LOCK);
-    desk.write("script", "pre holders # {}\nadd [Free] free => holders = {}\nsave\n");
+    desk.write("script", "check\npre holders # {}\nadd [Free] free => holders = {}\nsave\n");
     let run = desk.run(&["session", "Lock.tla", "--script", "script"]).expect(0, "proved for every size");
     assert!(run.out.contains(r"/\ holders = {Client"), "{}", run.out);
     assert!(desk.read("Lock.tla").contains("Free == lemma :: free => holders = {}\n===="));

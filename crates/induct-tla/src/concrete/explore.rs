@@ -56,6 +56,8 @@ pub(crate) struct Explorer<'m> {
     pub has_fired: Vec<bool>,
     /// The first thing that could not be evaluated. The search has gone round it.
     pub fault: Option<Box<Diagnostic>>,
+    /// The least number of steps to a state from which there is none.
+    pub deadlock: Option<usize>,
     has_begun: bool,
 }
 
@@ -72,6 +74,7 @@ impl<'m> Explorer<'m> {
             successors: Vec::new(),
             has_fired: vec![false; machine.next.len()],
             fault: None,
+            deadlock: None,
             has_begun: false,
         }
     }
@@ -143,6 +146,9 @@ impl<'m> Explorer<'m> {
             });
             self.noting(outcome);
             self.has_fired[index] |= found.len() > before;
+        }
+        if found.is_empty() {
+            self.deadlock.get_or_insert(self.parents[position].1);
         }
         let mut successors = Vec::new();
         let checks_steps = !self.constraints.is_empty() || self.goals.iter().any(|goal| goal.when == When::InEveryStep);

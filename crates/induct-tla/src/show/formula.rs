@@ -37,6 +37,10 @@ fn element(key: &Key, scalars: &mut impl Iterator<Item = String>) -> Option<Stri
     })
 }
 
+fn quantifier_sign(is_universal: bool) -> &'static str {
+    if is_universal { "\\A" } else { "\\E" }
+}
+
 impl<'w> Writer<'w> {
     pub fn new(
         problem: &'w Problem,
@@ -156,25 +160,52 @@ impl<'w> Writer<'w> {
         Some(self.all(sides, Self::operand)?.join(sign))
     }
 
+    /// Gives a variable a name that means nothing else here.
+    fn bind(&mut self, var: &Var) -> Option<String> {
+        let letters = ["i", "j", "k", "m", "n"].map(str::to_owned);
+        let mut names = letters.into_iter().chain((1..).map(|number| format!("i{number}")));
+        let name = names.find(|name| !(self.is_taken)(name) && self.bound.iter().all(|(_, own)| own != name))?;
+        self.bound.push((var.clone(), name.clone()));
+        Some(name)
+    }
+
+    /// A quantifier whose first bound is `member`, if that says of one variable alone that it is in a set.
+    fn bounded_by(&mut self, member: &Term, is_universal: bool, vars: &[Var], body: &Term) -> Option<String> {
+        let is_in = |var: &Var, term: &Term| term.free_vars().contains(var);
+        let var = vars.iter().filter(|var| is_in(var, member)).exactly_one().ok()?;
+        member.args().iter().filter(|arg| is_in(var, arg)).exactly_one().ok()?;
+        let name = self.bind(var)?;
+        let bound = self.formula(member).filter(|text| text.starts_with(&format!("{name} \\in ")))?;
+        let mut parts = Vec::new();
+        body.signed_disjuncts(is_universal, &mut parts);
+        let (premises, conclusions): (Vec<_>, Vec<_>) = parts.into_iter().partition(|(_, sign)| !sign);
+        let premise = Term::and(premises.into_iter().map(|(part, _)| part).filter(|part| part != member));
+        let conclusion = Term::or(conclusions.into_iter().map(|(part, _)| part));
+        let rest = if is_universal { premise.implies(&conclusion) } else { Term::and([premise, conclusion.negated()]) };
+        let others = vars.iter().filter(|other| *other != var).cloned().collect_vec();
+        let rest = self.formula(&Term::quantified(is_universal, &others, rest))?;
+        Some(format!("{} {bound} : {rest}", quantifier_sign(is_universal)))
+    }
+
     fn quantifier(&mut self, is_universal: bool, vars: &[Var], body: &Term) -> Option<String> {
         let outer = self.bound.len();
+        let mut parts = Vec::new();
+        body.signed_disjuncts(is_universal, &mut parts);
+        for (member, _) in parts.iter().filter(|(part, sign)| !sign && part.head().is_some()) {
+            let text = self.bounded_by(member, is_universal, vars, body);
+            self.bound.truncate(outer);
+            if text.is_some() {
+                return text;
+            }
+        }
         let mut bounds = Vec::new();
         for (sort, group) in &vars.iter().chunk_by(|var| var.sort()) {
-            let mut names = Vec::new();
-            for var in group {
-                let letters =
-                    ["i", "j", "k", "m", "n"].map(str::to_owned).into_iter().chain((1..).map(|it| format!("i{it}")));
-                let name = letters
-                    .into_iter()
-                    .find(|it| !(self.is_taken)(it) && self.bound.iter().all(|(_, own)| own != it))?;
-                self.bound.push((var.clone(), name.clone()));
-                names.push(name);
-            }
+            let names: Vec<String> = group.map(|var| self.bind(var)).collect::<Option<_>>()?;
             bounds.push(format!("{} \\in {}", names.join(", "), self.carrier(sort)?));
         }
         let body = self.formula(body);
         self.bound.truncate(outer);
-        Some(format!("{} {} : {}", if is_universal { "\\A" } else { "\\E" }, bounds.join(", "), body?))
+        Some(format!("{} {} : {}", quantifier_sign(is_universal), bounds.join(", "), body?))
     }
 
     fn application(&mut self, symbol: &Symbol, args: &[Term], sign: bool) -> Option<String> {

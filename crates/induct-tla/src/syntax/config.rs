@@ -40,6 +40,7 @@ pub(crate) struct Config {
     pub properties: Vec<Name>,
     pub settings: Vec<(Name, Setting)>,
     pub constraints: Vec<Name>,
+    pub allows_deadlock: bool,
 }
 
 /// What a constant or a definition is replaced by.
@@ -151,8 +152,9 @@ impl Parser {
                         config.settings.push((name, self.setting()?));
                     }
                 }
+                "CHECK_DEADLOCK" => config.allows_deadlock = self.name()?.text == "FALSE",
                 // These change how TLC stores and prints states, and not which executions there are.
-                "SYMMETRY" | "VIEW" | "CHECK_DEADLOCK" | "ALIA" => drop(self.name()?),
+                "SYMMETRY" | "VIEW" | "ALIA" => drop(self.name()?),
                 "POSTCONDITION" => {
                     return Err(Diagnostic::unsupported(&keyword.span, "`POSTCONDITION`").help("remove it"));
                 }

@@ -4,12 +4,12 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use induct_core::{Bounded, Deadline, bounded_check};
-use induct_logic::with_large_stack;
+use induct_logic::{Diagnostic, with_large_stack};
 use induct_tla::{Configured, Explored, Finding, Module, Theorem};
 use itertools::Itertools;
 
 use super::check::{refuted, search};
-use crate::{Error, Kind, Options, Outcome, Report, Verdict};
+use crate::{Error, Kind, Message, Options, Outcome, Report, Verdict};
 
 const FIRST_SEARCH: Duration = Duration::from_secs(1);
 
@@ -25,7 +25,9 @@ pub(crate) fn bmc(
     match &module.configured {
         Some(configured) => {
             report.config = Some(configured.file().to_owned());
-            report.obligations = of_instance(configured, depth, options, deadline)?;
+            let mut warnings = Vec::new();
+            report.obligations = of_instance(configured, depth, options, deadline, &mut warnings)?;
+            report.diagnostics.extend(warnings.into_iter().map(Message::of));
         }
         None => {
             let selected = module.theorems.iter().zip(&names).filter(|(_, name)| options.selects(name)).collect_vec();
@@ -46,9 +48,10 @@ fn of_instance(
     depth: usize,
     options: &Options,
     deadline: &Deadline,
+    warnings: &mut Vec<Diagnostic>,
 ) -> Result<Vec<Outcome>, Error> {
     let explore =
-        || configured.explore(depth, &|name| options.selects(&Outcome::bounded_name(name)), &|| deadline.is_due());
+        || configured.explore(depth, &|name| options.selects(&Outcome::bounded_name(name)), &|| deadline.is_due(), warnings);
     let outcome = |Explored { name, span, finding }| {
         let open = Outcome::bounded(Kind::Trace, &name, &span);
         match finding {
