@@ -56,7 +56,7 @@ pub(crate) struct Explorer<'m> {
     pub has_fired: Vec<bool>,
     /// The first thing that could not be evaluated. The search has gone round it.
     pub fault: Option<Box<Diagnostic>>,
-    /// The least number of steps to a state from which there is none.
+    /// The least number of steps to a state from which there is none but stuttering.
     pub deadlock: Option<usize>,
     has_begun: bool,
 }
@@ -140,15 +140,16 @@ impl<'m> Explorer<'m> {
         self.place(&now, None);
         for (index, branch) in self.machine.next.iter().enumerate() {
             let before = found.len();
+            // The last branch of `[Next]_vars` is the one that stutters.
+            if before == 0 && index + 1 == self.machine.next.len() {
+                self.deadlock.get_or_insert(self.parents[position].1);
+            }
             let outcome = self.evaluator.run(branch, &mut |it| {
                 found.push(it.next.as_slice().into());
                 Ok(true)
             });
             self.noting(outcome);
             self.has_fired[index] |= found.len() > before;
-        }
-        if found.is_empty() {
-            self.deadlock.get_or_insert(self.parents[position].1);
         }
         let mut successors = Vec::new();
         let checks_steps = !self.constraints.is_empty() || self.goals.iter().any(|goal| goal.when == When::InEveryStep);

@@ -91,7 +91,10 @@ impl Problem {
         system.symbols = stored.map(|leaf| leaf.symbol).collect();
         system.init.modifies.extend(system.symbols.iter().filter(|symbol| symbol.is_mutable()).cloned());
         if mentioned(&system).iter().any(|symbol| symbol.user_name() == IS_FINITE) {
-            let laws = self.finite_parts.iter().map(|law| Fact::unlabelled("finite", self.system.init.span.clone(), law.clone()));
+            let laws = self
+                .finite_parts
+                .iter()
+                .map(|law| Fact::unlabelled("finite", self.system.init.span.clone(), law.clone()));
             system.axioms.extend(laws);
         }
         self.add_ghosts(&mut system);

@@ -132,8 +132,11 @@ impl Configured {
         if explorer.states.is_empty() {
             return Err(Diagnostic::error(&first.span, "the specification has no initial state for these constants"));
         }
-        if let Some(steps) = explorer.deadlock.filter(|_| !self.config.allows_deadlock && !explorer.evaluator.has_sampled) {
-            let message = format!("there is a deadlock: at depth {steps} there is a state in which no step is possible");
+        if let Some(steps) =
+            explorer.deadlock.filter(|_| !self.config.allows_deadlock && !explorer.evaluator.has_sampled)
+        {
+            let message =
+                format!("there is a deadlock: at depth {steps} there is a state in which no step is possible");
             let help = format!("if that is meant, add `CHECK_DEADLOCK FALSE` to {}", self.file());
             warnings.push(Diagnostic::warning(&first.span, message).help(help));
         }

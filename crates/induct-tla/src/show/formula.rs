@@ -69,7 +69,9 @@ impl<'w> Writer<'w> {
             }
             (Some(Carrier::Set(set)), _) => Some(self.leaves.get(set.name())?.0.to_owned()),
             (None, Scalar::Bool) => Some("BOOLEAN".to_owned()),
-            (Some(Carrier::Numbers), _) | (None, Scalar::Number) => Some(if (self.is_taken)("Int") { "Int" } else { "Nat" }.to_owned()),
+            (Some(Carrier::Numbers), _) | (None, Scalar::Number) => {
+                Some(if (self.is_taken)("Int") { "Int" } else { "Nat" }.to_owned())
+            }
             (None, Scalar::Text) => Some(format!("{{{}}}", texts(sort).iter().map(|text| quoted(text)).join(", "))),
             (None, Scalar::Atom) => {
                 let own = [Key::Scalar(sort.clone())];
@@ -179,8 +181,8 @@ impl<'w> Writer<'w> {
         let mut parts = Vec::new();
         body.signed_disjuncts(is_universal, &mut parts);
         let (premises, conclusions): (Vec<_>, Vec<_>) = parts.into_iter().partition(|(_, sign)| !sign);
-        let premise = Term::and(premises.into_iter().map(|(part, _)| part).filter(|part| part != member));
-        let conclusion = Term::or(conclusions.into_iter().map(|(part, _)| part));
+        let premise = Term::and(premises.into_iter().map(|(part, _)| part.clone()).filter(|part| part != member));
+        let conclusion = Term::or(conclusions.into_iter().map(|(part, _)| part.clone()));
         let rest = if is_universal { premise.implies(&conclusion) } else { Term::and([premise, conclusion.negated()]) };
         let others = vars.iter().filter(|other| *other != var).cloned().collect_vec();
         let rest = self.formula(&Term::quantified(is_universal, &others, rest))?;

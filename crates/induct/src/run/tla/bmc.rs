@@ -50,8 +50,14 @@ fn of_instance(
     deadline: &Deadline,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Vec<Outcome>, Error> {
-    let explore =
-        || configured.explore(depth, &|name| options.selects(&Outcome::bounded_name(name)), &|| deadline.is_due(), warnings);
+    let explore = || {
+        configured.explore(
+            depth,
+            &|name| options.selects(&Outcome::bounded_name(name)),
+            &|| deadline.is_due(),
+            warnings,
+        )
+    };
     let outcome = |Explored { name, span, finding }| {
         let open = Outcome::bounded(Kind::Trace, &name, &span);
         match finding {
