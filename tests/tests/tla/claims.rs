@@ -24,6 +24,18 @@ fn a_counterexample_to_induction_alone_does_not_refute() {
 }
 
 #[test]
+fn a_set_of_numbers_has_few_members_in_a_counterexample_to_induction() {
+    let text = module(
+        r"VARIABLES offered, taken
+        Next == \E n \in offered : taken' = taken \cup {n} /\ UNCHANGED offered
+        THEOREM offered = {1} /\ taken = {} /\ [][Next]_<<offered, taken>> => [](\A n \in taken : n > 0)",
+    );
+    let report = serde_json::to_value(check(&text)).unwrap();
+    let before = &report["obligations"][0]["counterexample"]["itf"]["states"][0];
+    assert!((1..=2).contains(&before["offered"]["#set"].as_array().unwrap().len()), "{before}");
+}
+
+#[test]
 fn an_earlier_theorem_is_used_only_once_it_is_proved() {
     let text = counters("THEOREM A == Spec => [](y >= 0)\nTHEOREM B == Spec => [](x >= 0)\nBY A");
     let verdict = |text: &str| Loader::new().theorem("B").parse(Language::Tla, text).unwrap().check().verdict;

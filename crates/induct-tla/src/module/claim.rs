@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use induct_logic::{Diagnostic, Fact, Printed, Span, Structure, System};
+use induct_logic::{Diagnostic, Fact, Printed, Sort, Span, Structure, Symbol, SymbolKind, System, Term};
 use itertools::Itertools;
 
 use super::group::Group;
@@ -12,6 +12,7 @@ use crate::claims::lemmas::Plan;
 use crate::claims::recognise::{Claim, When};
 use crate::concrete::instances::Instance;
 use crate::concrete::search::{finite_goals, search};
+use crate::encode::model::layout::Role;
 use crate::encode::problem::Problem;
 use crate::expr::Slot;
 use crate::show::run::printed;
@@ -107,10 +108,26 @@ impl Theorem {
         system.validate().into_iter().next().map_or(Ok(system), Err)
     }
 
-    /// That the constants and the sequences are small, for finding a counterexample that can be shown.
-    pub fn smallness(&self) -> Option<Fact> {
-        let small = self.problem().ok()?.small.clone();
-        (small.as_bool() != Some(true)).then(|| Fact::unlabelled("small", self.span().clone(), small))
+    /// Narrows one of its systems, for finding a counterexample that can be shown: the constants and the sequences are
+    /// small, and a set that has numbers has at most so many `members`, before and after the step together.
+    pub fn narrow(&self, system: &mut System, members: Option<usize>) {
+        let Ok(problem) = self.problem() else { return };
+        let mut bounds = vec![problem.small.clone()];
+        let leaves = problem.variables.iter().flat_map(|stored| stored.place.leaves(&stored.shape));
+        let sets = leaves.filter(|leaf| matches!(leaf.role, Role::Member(_))).map(|leaf| leaf.symbol);
+        for (set, count) in sets.filter(|set| set.domain().iter().any(Sort::is_number)).cartesian_product(members) {
+            let vars = set.placeholders();
+            let is_member = |member: usize| {
+                Term::and(vars.iter().enumerate().map(|(part, var)| {
+                    let name = format!("{}#member{member}#{part}", set.name());
+                    let constant = Symbol::new(name, SymbolKind::Rigid, Vec::new(), var.sort().clone());
+                    system.symbols.push(constant.clone());
+                    Term::var(var).equals(&constant.of(&[]))
+                }))
+            };
+            bounds.push(set.of(&vars).implies(&Term::or((0..count).map(is_member))).closed());
+        }
+        system.axioms.push(Fact::unlabelled("small", self.span().clone(), Term::and(bounds)));
     }
 
     /// A counterexample to an obligation of one of its systems, in the user's terms.

@@ -18,7 +18,9 @@ use itertools::Itertools;
 
 const TIME_FOR_CONSEQUENCE: Duration = Duration::from_secs(1);
 const TIME_TO_SAMPLE: Duration = Duration::from_secs(1);
-const TIME_TO_SHRINK: Duration = Duration::from_secs(2);
+const TIME_TO_SHRINK: Duration = Duration::from_millis(1500);
+/// The sizes of sets that are tried in turn, for a counterexample that is easy to read.
+const MEMBERS_TO_SHOW: [Option<usize>; 3] = [Some(2), Some(4), None];
 
 /// An obligation that is not met.
 pub(super) struct Failure {
@@ -180,13 +182,16 @@ impl Prover {
 
     /// Replaces the counterexample by one with small constants, or finds one where there was none.
     pub fn shrink(&self, theorem: &Theorem, failure: &mut Failure, deadline: &Deadline) {
-        let mut system = System::clone(&failure.obligation.query.context.system);
-        system.axioms.extend(theorem.smallness());
-        let mut all = obligations(&Arc::new(system));
-        all.retain(|obligation| obligation.name == failure.obligation.name);
         let options = Options { minimise: TIME_TO_SHRINK / 4, cache: None, ..self.options.quiet() };
-        if let Some(Finding::Refuted(smaller)) = discharge(&all, &options, &deadline.within(TIME_TO_SHRINK)).pop() {
-            failure.counterexample = Some(smaller);
+        for members in MEMBERS_TO_SHOW {
+            let mut system = System::clone(&failure.obligation.query.context.system);
+            theorem.narrow(&mut system, members);
+            let mut all = obligations(&Arc::new(system));
+            all.retain(|obligation| obligation.name == failure.obligation.name);
+            if let Some(Finding::Refuted(smaller)) = discharge(&all, &options, &deadline.within(TIME_TO_SHRINK)).pop() {
+                failure.counterexample = Some(smaller);
+                return;
+            }
         }
     }
 
