@@ -15,6 +15,10 @@ use crate::Checked;
 pub trait WholeProgram: Debug + Send + Sync + RefUnwindSafe {
     /// The system with all the code in place.
     fn system(&self) -> Checked<System>;
+
+    /// For each temporal property that is to be proved, that system with one liveness claim, of the same name and place.
+    /// A fair run that breaks the claim is a run of the program that breaks the property.
+    fn violations(&self) -> Checked<Vec<System>>;
 }
 
 /// A part of the input that no obligation covers.
@@ -122,6 +126,20 @@ impl Spec {
         match system.validate().into_iter().next() {
             Some(error) => Err(error),
             None => Ok(Arc::new(system)),
+        }
+    }
+
+    /// The [systems of the runs that break](WholeProgram::violations) the file's temporal properties. One isolate has
+    /// none, since its runs need not be the program's.
+    pub fn violations(&self) -> Checked<Vec<Arc<System>>> {
+        let has_temporal_property = self.systems.iter().any(|system| system.reduces.is_some());
+        let Some(program) = self.whole_program.as_ref().filter(|_| has_temporal_property) else {
+            return Ok(Vec::new());
+        };
+        let systems = with_large_stack(|| program.violations())??;
+        match systems.iter().flat_map(System::validate).next() {
+            Some(error) => Err(error),
+            None => Ok(systems.into_iter().map(Arc::new).collect()),
         }
     }
 

@@ -53,6 +53,10 @@ impl WholeProgram for Unlowered {
     fn system(&self) -> Checked<System> {
         lower::systems::whole_program(&self.0)
     }
+
+    fn violations(&self) -> Checked<Vec<System>> {
+        lower::systems::violations(&self.0)
+    }
 }
 
 impl fmt::Debug for Unlowered {

@@ -70,13 +70,6 @@ impl Ranking {
         Ok((Self { ranks, span: span.clone() }, invariants))
     }
 
-    pub fn begin_waits(tableau: &Tableau, executor: &mut Executor) {
-        for wait in tableau.all(Operator::Waiting) {
-            let value = executor.read(&wait.operand);
-            wait.assign(executor, &value);
-        }
-    }
-
     /// Asserts the rule's conditions of the step that ends here. A term that is not read is about its start.
     pub fn end_step(&self, executor: &mut Executor) {
         let mut active = Vec::new();

@@ -7,14 +7,18 @@ use super::argument::{Argument, Rule, breach_of, conclusion_of};
 use super::cycles::{Monitor, OwnStep};
 use super::footprint::Footprint;
 use super::generated::Generated;
-use super::operators::{Phase, Region, lasting};
+use super::operators::{Operator, Phase, Region, lasting};
 use super::ranking::Ranking;
 use super::tableau::Tableau;
-use crate::{Diagnostic, Executor, Fact, Span, Symbol, System, Term, Versions};
+use crate::{
+    Diagnostic, Executor, Fact, FairStep, Fairness, LeadsTo, OrderedSet, Span, Strength, Symbol, System, Term, Versions,
+};
 
 enum Method {
     Cycles(Monitor),
     Ranking(Ranking),
+    /// Nothing is proved: the runs are to be searched.
+    Search,
 }
 
 /// What to do at each point of a program, so that its obligations prove a temporal claim.
@@ -91,6 +95,47 @@ impl Reduction {
         Ok(Self { tableau, footprint, method, violation: lifted_violation, lasting, claim: claim.span })
     }
 
+    /// One that proves nothing. Once [`Self::demand_fairness`] is done, the fair runs of the result are just those of the
+    /// program that meet the premises and break the claim.
+    pub fn for_search(claim: &Fact, premises: Vec<Term>, system: &mut System) -> Result<Self, Diagnostic> {
+        let mut tableau = Tableau::new(system, Vec::new());
+        let violation = Term::and(premises.into_iter().chain([claim.formula.negated()]));
+        let violation = lifted(&mut tableau, &claim.span, &violation)?;
+        let failures: Vec<Term> = tableau.all(Operator::Globally).map(|always| always.operand.negated()).collect();
+        for failure in failures {
+            tableau.lift(&Operator::Waiting.of(&failure));
+        }
+        system.symbols.extend(tableau.symbols().cloned());
+        let footprint = Footprint::new(OrderedSet::default(), Vec::new());
+        let lasting = Term::bool(true);
+        Ok(Self { tableau, footprint, method: Method::Search, violation, lasting, claim: claim.span.clone() })
+    }
+
+    /// Completes a system for search, whose last action is the idle step. It gets one claim, which every fair run breaks.
+    ///
+    /// A false `globally p` is borne out if the wait for `p` to fail ends in infinitely many steps. The rest of its meaning
+    /// is kept at each moment. Only an action begins the waits anew, so a fair run must go on taking one.
+    pub fn demand_fairness(&self, name: &str, system: &mut System) {
+        let span = &self.claim;
+        let weak = |vars, step, when| Fairness { span: span.clone(), strength: Strength::Weak, vars, step, when };
+        for wait in self.tableau.all(Operator::Waiting) {
+            system.fairness.push(weak(wait.params.clone(), None, Some(wait.applied())));
+        }
+        let idle = FairStep { action: system.actions.len().saturating_sub(1), args: Vec::new() };
+        system.fairness.push(weak(Vec::new(), Some(idle), Some(Term::bool(true))));
+        system.hidden.extend(self.tableau.symbols().cloned());
+        system.liveness.push(LeadsTo {
+            name: name.to_owned(),
+            span: span.clone(),
+            params: Vec::new(),
+            trigger: Term::bool(true),
+            goal: Term::bool(false),
+            waiting: Vec::new(),
+            proof: Vec::new(),
+            uses: Vec::new(),
+        });
+    }
+
     /// To be done when the initial state has been set up. Time begins there.
     pub fn start(&self, executor: &mut Executor) {
         executor.at(&self.claim);
@@ -100,7 +145,7 @@ impl Reduction {
         self.footprint.start(executor);
         match &self.method {
             Method::Cycles(monitor) => monitor.start(&self.tableau, executor),
-            Method::Ranking(_) => Ranking::begin_waits(&self.tableau, executor),
+            Method::Ranking(_) | Method::Search => self.tableau.begin_all_waits(executor),
         }
     }
 
@@ -112,7 +157,7 @@ impl Reduction {
         self.footprint.begin_step(executor, params);
         match &self.method {
             Method::Cycles(monitor) => monitor.begin_step(&self.tableau, executor),
-            Method::Ranking(_) => Ranking::begin_waits(&self.tableau, executor),
+            Method::Ranking(_) | Method::Search => self.tableau.begin_all_waits(executor),
         }
     }
 
@@ -140,7 +185,7 @@ impl Reduction {
     pub fn own_steps(&self) -> &'static [OwnStep] {
         match self.method {
             Method::Cycles(_) => &[OwnStep::Freeze, OwnStep::Save, OwnStep::Idle],
-            Method::Ranking(_) => &[OwnStep::Idle],
+            Method::Ranking(_) | Method::Search => &[OwnStep::Idle],
         }
     }
 

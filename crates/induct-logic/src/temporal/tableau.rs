@@ -170,6 +170,14 @@ impl Tableau {
         }
     }
 
+    /// Begins every wait anew, for all arguments.
+    pub fn begin_all_waits(&self, executor: &mut Executor) {
+        for wait in self.all(Operator::Waiting) {
+            let value = executor.read(&wait.operand);
+            wait.assign(executor, &value);
+        }
+    }
+
     /// Lets one moment pass, from the state at `before` to the present one.
     pub fn advance(&self, executor: &mut Executor, before: &Versions) {
         self.for_each_affected(executor, before, |tracked, executor| tracked.advance(executor, before));

@@ -6,6 +6,7 @@ use induct_core::{Bounded, Deadline};
 use induct_logic::{Fact, System};
 use itertools::Itertools;
 
+use super::temporal;
 use crate::{Error, Kind, Model, Options, Outcome, Report, Verdict};
 
 impl Model {
@@ -30,13 +31,17 @@ impl Model {
                 all.push(Outcome::bounded(Kind::Assertion, &assertion.name, &assertion.span));
             }
             all.extend(system.liveness.iter().map(|claim| Outcome::bounded(Kind::Liveness, &claim.name, &claim.span)));
+            let violations = self.violations()?;
+            all.extend(temporal::undecided(&violations));
             let mut all =
                 all.into_iter().unique_by(|outcome| (outcome.name.clone(), outcome.file.clone())).collect_vec();
             options.record_selection(&all.iter().map(|outcome| outcome.name.as_str()).collect_vec(), report)?;
             if all.is_empty() {
                 report.warn("there is nothing to prove: the file has no invariant or assertion");
             }
-            all.retain(|outcome| options.selects(&outcome.name) && outcome.kind != Kind::Liveness);
+            all.retain(|outcome| {
+                options.selects(&outcome.name) && !matches!(outcome.kind, Kind::Liveness | Kind::Specification)
+            });
 
             let facts =
                 facts.into_iter().filter(|fact| options.selects(&Outcome::bounded_name(&fact.name))).collect_vec();
@@ -62,6 +67,7 @@ impl Model {
                     }
                 };
             report.obligations.extend(lassos(system, depth, options, deadline));
+            report.obligations.extend(temporal::searched(&violations, depth, options, deadline));
             self.audit_if_denied(std::slice::from_ref(system), options, report, deadline);
             Ok(())
         })

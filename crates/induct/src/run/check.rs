@@ -41,6 +41,7 @@ impl Model {
         }
         let audit = self.start_audit_of_proof(&all, options, deadline);
         prove(self, &all, options, report, deadline)?;
+        self.add_lassos(&all, options, report, deadline);
         report.obligations.extend(self.bounded_outcomes(options, deadline)?);
         if let Some(finish) = audit {
             report.add_audit(finish(), options);

@@ -7,5 +7,6 @@ pub(crate) mod infer;
 mod methods;
 mod reporting;
 pub(crate) mod select;
+mod temporal;
 pub(crate) mod threshold;
 mod tla;

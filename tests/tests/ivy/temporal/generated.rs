@@ -1,10 +1,10 @@
-//! Random formulas on programs that have just one fair run. The monitor must find a fair cycle exactly if that run breaks
-//! the formula, as plain evaluation on its stem and loop decides.
+//! Random formulas on programs that have just one fair run. The monitor must find a fair cycle, and the search a lasso,
+//! exactly if that run breaks the formula, as plain evaluation on its stem and loop decides.
 
 use std::time::Duration;
 
 use fastrand::Rng;
-use induct_core::{Bounded, Deadline, Options, bounded_check};
+use induct_core::{Bounded, Deadline, Options, bounded_check, bounded_lasso};
 use induct_lang::{Ivy, LoadOptions};
 use induct_logic::Source;
 use itertools::Itertools;
@@ -84,18 +84,22 @@ fn run(mut state: State, body: &[(usize, Formula)]) -> (Vec<State>, usize) {
     (states, steps_before_loop * body.len())
 }
 
-fn has_fair_cycle(text: &str) -> bool {
+/// Whether the monitor's assertion can fail, and whether there is a lasso.
+fn cycle_and_lasso(text: &str) -> (bool, bool) {
     let spec = induct_lang::load(&Source::new("generated.ivy", text), &Ivy, &LoadOptions::default()).unwrap();
     let system = spec.systems.iter().find(|system| system.reduces.is_some()).unwrap();
-    match bounded_check(system, &[], true, DEPTH, &Options::default(), &Deadline::after(Duration::from_secs(600))) {
+    let options = Options::default();
+    let deadline = Deadline::after(Duration::from_secs(600));
+    let has_cycle = match bounded_check(system, &[], true, DEPTH, &options, &deadline) {
         Bounded::Safe => false,
         Bounded::Broken { .. } => true,
         Bounded::Unknown { reason, .. } => panic!("{reason}:\n{text}"),
-    }
+    };
+    (has_cycle, bounded_lasso(&spec.violations().unwrap()[0], 0, DEPTH, &options, &deadline).is_some())
 }
 
 #[test]
-fn the_monitor_finds_a_cycle_exactly_if_the_run_breaks_the_formula() {
+fn a_cycle_and_a_lasso_are_found_exactly_if_the_run_breaks_the_formula() {
     let cases = std::env::var("INDUCT_CASES").map_or(40, |cases| cases.parse().unwrap());
     let mut truths = Vec::new();
     for seed in 0..cases {
@@ -121,7 +125,7 @@ fn the_monitor_finds_a_cycle_exactly_if_the_run_breaks_the_formula() {
         );
         let (states, loop_start) = run(first, &body);
         let truth = claim.holds(&states, loop_start, 0);
-        assert_eq!(has_fair_cycle(&text), !truth, "seed {seed}:\n{text}");
+        assert_eq!(cycle_and_lasso(&text), (!truth, !truth), "seed {seed}:\n{text}");
         truths.push(truth);
     }
     assert!(truths.contains(&true) && truths.contains(&false));

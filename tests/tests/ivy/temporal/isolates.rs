@@ -29,7 +29,7 @@ fn one_isolate_proves_what_another_assumes() {
     proves(RELAY, &[("; rang := true", ""), ("temporal property [answers]", "explicit temporal property [answers]")]);
     let broken = changed(RELAY, "; rang := true", "");
     let report = check(&broken);
-    assert!(report.refuted().all(|outcome| outcome.name.starts_with("bell.answers/")), "{report}");
+    assert!(report.refuted().all(|outcome| outcome.name.contains("bell.answers")), "{report}");
     Loader::new().isolate("visitor").parse(Language::Ivy, &file(&broken)).unwrap().check().assert_proved();
 }
 

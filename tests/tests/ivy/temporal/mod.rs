@@ -2,6 +2,7 @@
 
 mod generated;
 mod isolates;
+mod lassos;
 mod monitor;
 mod ranking;
 mod scripts;
@@ -32,7 +33,7 @@ fn queue(proof: &str) -> String {
     changed(QUEUE, "PROOF", proof)
 }
 
-/// The properties of the refuted obligations, each once.
+/// The conditions of a proof that are refuted, each once. A lasso is none of them.
 #[track_caller]
 fn broken(text: &str) -> Vec<String> {
     let report = check(text);

@@ -54,9 +54,9 @@ fn a_property_rests_only_on_earlier_ones() {
         temporal property [one] eventually p  proof { tactic l2s with invariant false }
         temporal property [two] eventually p  proof { tactic l2s with invariant false }";
     let report = check(text);
-    assert_eq!(induct_tests::refuted(&report), ["one/initiation/line 4"]);
+    assert_eq!(induct_tests::refuted(&report), ["bounded/one", "one/initiation/line 4"]);
     let circular = text.replace("[one] eventually p  proof {", "[one] eventually p  proof { assume two;");
-    assert_eq!(induct_tests::refuted(&check(&circular)), ["two/initiation/line 5"]);
+    assert_eq!(induct_tests::refuted(&check(&circular)), ["bounded/two", "two/initiation/line 5"]);
     let circular = circular.replace("[two] eventually p  proof {", "[two] eventually p  proof { assume one;");
     refuses(&circular, 4, "rests on itself");
 }
@@ -146,7 +146,7 @@ fn the_other_commands_work_on_the_program_and_lose_no_claim() {
     let text = file(&format!("{BELLS}\nafter init {{ rings(B) := false }}  invariant [safety] ~rings(B)"));
     let model = induct::parse(Language::Ivy, &text).unwrap();
     model.check_with(&Options::new().deny_warnings(true)).assert_proved();
-    model.bmc(2, &Options::new()).assert_proved();
+    model.bmc(2, &Options::new().only("bounded/safety")).assert_proved();
     model.infer(&Options::new()).assert_proved();
     assert!(model.to_text(Language::Mypyvy).unwrap_err().to_string().contains("a temporal property"));
     let unfair = induct::parse(Language::Ivy, &changed(&text, "instantiate fair with B = first;", "")).unwrap();

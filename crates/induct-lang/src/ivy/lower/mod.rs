@@ -7,4 +7,5 @@ mod instances;
 pub(crate) mod invoke;
 pub(crate) mod run;
 pub(crate) mod systems;
+mod temporal;
 pub(crate) mod theory;

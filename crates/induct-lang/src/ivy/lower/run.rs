@@ -14,7 +14,7 @@ use crate::ivy::compose::isolate::View;
 use crate::ivy::compose::ledger::Ledger;
 use crate::ivy::compose::rule::{Composition, Contract, Site};
 use crate::ivy::operators::operation;
-use crate::ivy::parse::syntax::Check;
+use crate::ivy::parse::syntax::{Check, Role};
 use crate::ivy::program::{Assertion, Step, Test, global_symbols};
 use crate::typing::labels::name_of;
 
@@ -46,6 +46,18 @@ pub(crate) struct Setting<'s, 'p> {
     pub state_properties: Vec<Law>,
     /// Every symbol that a run may read. Changes to any other can be ignored.
     pub footprint: OrderedSet<Symbol>,
+}
+
+impl<'p> Setting<'_, 'p> {
+    /// The first initial condition or initialiser in the main file.
+    pub fn init_span(&self) -> &'p Span {
+        let view = self.view;
+        let program = view.program;
+        let conditions = view.claims(Role::Init).map(|position| &program.claims[position].span);
+        let initialisers = self.composition.graph.initialisers.iter().filter(|code| view.sees_code(code));
+        let mut spans = conditions.chain(initialisers.map(|code| &program.actions[*code].span));
+        spans.find(|span| span.file() == program.start.file()).unwrap_or(&program.start)
+    }
 }
 
 /// What the runs within an isolate have come across.

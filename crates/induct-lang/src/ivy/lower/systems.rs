@@ -2,15 +2,14 @@
 
 use std::sync::Arc;
 
-use induct_logic::temporal::Reduction;
 use induct_logic::{
     Definition, Diagnostic, Fact, OrderedSet, Proof, Property, Sort, Span, Symbol, SymbolKind, System, Term, Theorem,
     Var,
 };
 use itertools::Itertools;
 
-use super::argument::argument;
-use super::run::{Findings, Follower, Law, Purpose, Run, Setting};
+use super::run::{Findings, Follower, Law, Run, Setting};
+use super::temporal;
 use super::theory::Theory;
 use crate::ivy::compose::assumptions::unsafe_assumptions;
 use crate::ivy::compose::census::{self, Written};
@@ -25,7 +24,7 @@ use crate::ivy::library;
 use crate::ivy::parse::syntax::{Position, Role};
 use crate::ivy::program::{Claimed, Defined, Meaning, Program, TemporalProof, global_symbols};
 use crate::ivy::resolve::definitions::recursive;
-use crate::typing::labels::{UniqueNames, name_of};
+use crate::typing::labels::UniqueNames;
 use crate::{Checked, LoadOptions, MethodChoice, Remark, Spec, unknown_name};
 
 /// The axioms that stand in for the definitions of recursions and choices.
@@ -97,6 +96,26 @@ pub(crate) fn whole_program(program: &Program) -> Checked<System> {
     let mut lowering =
         Lowering { composition: &composition, changing: &changing, posed: Ledger::default(), errors: Vec::new() };
     lowering.system(&whole, &composition.whole_contract(&whole))
+}
+
+/// For each temporal property that an isolate proves, the whole program with the runs that break it as its fair runs.
+pub(crate) fn violations(program: &Program) -> Checked<Vec<System>> {
+    let changing = changing_symbols(program);
+    let outline = Outline::new(program);
+    let composition = Composition::new(&outline.graph, outline.views(), &changing);
+    let whole = outline.whole(&composition.views);
+    let contract = composition.whole_contract(&whole);
+    let theory = Theory::new(&whole, &changing);
+    let lowering =
+        Lowering { composition: &composition, changing: &changing, posed: Ledger::default(), errors: Vec::new() };
+    let mut systems = Vec::new();
+    for position in whole.own_temporal_properties() {
+        let (mut system, setting, recursions) = lowering.prepare(&whole, &contract, &theory)?;
+        add_claims_as_given(&mut system, &setting);
+        temporal::add_search(&mut system, &setting, position)?;
+        systems.push(completed(system, &theory, recursions));
+    }
+    Ok(systems)
 }
 
 fn unwritten_actions(program: &Program, actions: &[String]) -> Vec<Remark> {
@@ -245,7 +264,7 @@ impl<'c, 'p> Lowering<'c, 'p> {
         let theory = Theory::new(view, self.changing);
         let (mut system, setting, recursions) = self.prepare(view, contract, &theory)?;
         let mut findings = Findings::default();
-        let mut run = Run::new(&setting, &mut findings, &mut self.posed, &system, "init", init_span(composition, view));
+        let mut run = Run::new(&setting, &mut findings, &mut self.posed, &system, "init", setting.init_span());
         run.initialise()?;
         system.init = run.finish();
 
@@ -277,38 +296,8 @@ impl<'c, 'p> Lowering<'c, 'p> {
         let claim = &view.program.claims[position];
         let theory = Theory::new(view, self.changing);
         let (mut system, setting, recursions) = self.prepare(view, contract, &theory)?;
-        let name = name_of(claim.label.as_deref(), &claim.span);
-        system.name = Some(match (&system.name, &claim.label) {
-            (Some(isolate), None) => format!("{isolate} {name}"),
-            _ => name.clone(),
-        });
-        system.reduces = Some(claim.span.clone());
         add_claims_as_given(&mut system, &setting);
-        let translated = |lemma: &Fact| Fact { formula: theory.state_term(&lemma.formula), ..lemma.clone() };
-        system.axioms.extend(proof.lemmas.iter().map(translated));
-        let goal = Fact::unlabelled(name, claim.span.clone(), theory.state_term(&proof.goal));
-        let reduction = Reduction::new(argument(&setting, position, goal, proof)?, &mut system)?;
-
-        let mut findings = Findings::default();
-        let posed = &mut Ledger::default();
-        let mut run = Run::new(&setting, &mut findings, posed, &system, "init", init_span(self.composition, view));
-        run.purpose = Purpose::BeforeTime;
-        run.initialise()?;
-        run.assume_loans();
-        reduction.start(&mut run.executor);
-        system.init = run.finish();
-        for (&action, entry) in &contract.entries {
-            let mut run = Run::new(&setting, &mut findings, posed, &system, action, &view.program.actions[action].span);
-            run.purpose = Purpose::InTime(&reduction);
-            run.enter(action, entry)?;
-            system.actions.push(run.finish());
-        }
-        for &step in reduction.own_steps() {
-            let mut run = Run::new(&setting, &mut findings, posed, &system, step.name(), &proof.span);
-            run.assume_loans();
-            reduction.take(step, &mut run.executor);
-            system.actions.push(run.finish());
-        }
+        temporal::add_proof(&mut system, &setting, position, proof)?;
         self.posed.record(&claim.owner, &claim.span);
         Ok(completed(system, &theory, recursions))
     }
@@ -345,15 +334,6 @@ fn footprint(view: &View, state_axioms: &[Law]) -> OrderedSet<Symbol> {
     let in_claims = in_claims.chain(cited.flat_map(|position| program.claims[*position].symbols()));
     let in_axioms = state_axioms.iter().flat_map(|axiom| axiom.support.iter().cloned());
     program.support(in_code.chain(in_claims).chain(in_axioms).collect())
-}
-
-/// The first initial condition or initialiser in the main file.
-fn init_span<'p>(composition: &Composition<'p>, view: &View<'p>) -> &'p Span {
-    let program = view.program;
-    let conditions = view.claims(Role::Init).map(|position| &program.claims[position].span);
-    let initialisers = composition.graph.initialisers.iter().filter(|code| view.sees_code(code));
-    let mut spans = conditions.chain(initialisers.map(|code| &program.actions[*code].span));
-    spans.find(|span| span.file() == program.start.file()).unwrap_or(&program.start)
 }
 
 /// Adds the definitions that the isolate sees. Returns the changing symbols that it sees no equation for, and the
@@ -468,7 +448,8 @@ fn add_claims_as_given(system: &mut System, setting: &Setting) {
 fn completed(mut system: System, theory: &Theory, recursions: Rules) -> System {
     let used = add_needed_axioms(&mut system, theory, recursions);
     keep_symbols(&mut system, &used);
-    system.hidden = system.symbols.iter().filter(|it| library::is_abbreviation(theory.program, it)).cloned().collect();
+    let abbreviations = system.symbols.iter().filter(|symbol| library::is_abbreviation(theory.program, symbol));
+    system.hidden.extend(abbreviations.cloned());
     system
 }
 
