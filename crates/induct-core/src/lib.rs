@@ -19,7 +19,7 @@ pub use analyse::fragment::fragment_warnings;
 pub use analyse::redundancy::unneeded;
 pub use cache::encoding::{Digest, Encoder};
 pub use cache::proofs::Cache;
-pub use counterexample::data::{Counterexample, Interpretation, Itf, PathEntry, Sequence, State, Step};
+pub use counterexample::data::{Cause, Counterexample, Interpretation, Itf, PathEntry, Sequence, State, Step};
 pub use counterexample::map::Map;
 pub use counterexample::printed::of_printed;
 pub use counterexample::states::{run_of, state_of_numbers, structures};

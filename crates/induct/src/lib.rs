@@ -42,7 +42,7 @@ pub mod session;
 
 pub use error::Error;
 pub use induct_core::{
-    Cancel, Counterexample, Interpretation, Itf, Kind, Map, PathEntry, Progress, Sequence, State, Step,
+    Cancel, Cause, Counterexample, Interpretation, Itf, Kind, Map, PathEntry, Progress, Sequence, State, Step,
 };
 pub use language::Language;
 pub use load::{Loader, load, parse};

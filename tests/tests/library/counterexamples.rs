@@ -30,7 +30,7 @@ fn a_cti_reads_as_tables_and_changes() {
 #[test]
 fn orders_and_rings_are_sequences() {
     let text = "sort t\ninclude ring(btw, t)\ninclude total_order(le, t)\ntheorem [none] !btw(A, B, C)";
-    let shown = pyv(text).check().assert_refuted("none").to_string();
+    let shown = format!("{:#}", pyv(text).check().assert_refuted("none"));
     assert_eq!((shown.matches(" -> ").count(), shown.matches(" < ").count()), (3, 2), "{shown}");
 }
 

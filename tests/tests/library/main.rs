@@ -3,6 +3,7 @@
 mod builder;
 mod cache;
 mod counterexamples;
+mod executions;
 mod growth;
 mod induction;
 mod inference;

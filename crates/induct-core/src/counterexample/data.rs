@@ -23,6 +23,9 @@ pub struct Counterexample {
     pub loop_start: Option<usize>,
     /// The values of the claim's variables at which it fails.
     pub witness: Map<String>,
+    /// Which parts of a long claim fail there, and why. Each is followed by the deeper ones that explain it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub causes: Vec<Cause>,
     /// Whether it has been checked without the solver. That is impossible only for quantifiers over integers.
     pub confirmed: bool,
     /// Whether none has fewer elements, or as many elements and fewer true tuples.
@@ -43,6 +46,22 @@ impl std::fmt::Display for Itf {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         self.0.fmt(f)
     }
+}
+
+/// A part of a claim, and its truth where the claim fails.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Cause {
+    /// The number of causes that it is within.
+    pub depth: usize,
+    /// Which part it is, as in `conjunct 2 of 3`.
+    pub part: String,
+    /// What it says.
+    pub formula: String,
+    /// Whether that is true.
+    pub holds: bool,
+    /// The values of its own variables, or of the terms that it compares.
+    pub values: Map<String>,
 }
 
 /// The meaning of each symbol in one state.
@@ -66,6 +85,10 @@ pub struct Interpretation {
     pub rows: Vec<Vec<String>>,
     /// The elements in order, if it is a total order or a ring.
     pub sequence: Option<Sequence>,
+    /// The arguments at which the failure depends on its value, be that true or false. Where the marked values are the
+    /// same and the hypotheses hold, the same steps break the claim. None if this has not been worked out.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub relevant: Option<Vec<Vec<String>>>,
 }
 
 /// A relation that arranges all elements of a sort.
@@ -88,6 +111,13 @@ pub struct Step {
     pub arguments: Map<String>,
     /// The calls and branches on its way.
     pub path: Vec<PathEntry>,
+    /// Where the action is declared, with its text.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub source: Option<PathEntry>,
+    /// The true tuples of the state that allow the step, such as the messages that it takes. Each begins with the name
+    /// of its relation.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub needs: Vec<Vec<String>>,
 }
 
 /// A call or a branch that a step passes.
@@ -123,6 +153,11 @@ impl Interpretation {
     /// Whether it is true or false of its arguments.
     pub fn is_relation(&self) -> bool {
         self.sort == "bool"
+    }
+
+    /// Whether a counterexample's failure may depend on its value at `args`.
+    pub fn is_relevant(&self, args: &[String]) -> bool {
+        self.relevant.as_ref().is_none_or(|relevant| relevant.iter().any(|marked| marked == args))
     }
 }
 

@@ -21,6 +21,10 @@ impl<V> Map<V> {
         self.0.iter().map(|(name, value)| (name.as_str(), value))
     }
 
+    pub(crate) fn get_mut(&mut self, name: &str) -> Option<&mut V> {
+        self.0.get_mut(name)
+    }
+
     /// The values.
     pub fn values(&self) -> impl Iterator<Item = &V> + Clone {
         self.0.values()

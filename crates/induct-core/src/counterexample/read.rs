@@ -1,20 +1,26 @@
 //! From a model of a query to the states and steps that a person reads.
 
 use std::collections::BTreeSet;
+use std::time::Duration;
 
 use indexmap::IndexMap;
 use induct_logic::{Action, Evaluator, Op, Sort, Structure, Symbol, SymbolKind, System, Term};
 use itertools::Itertools;
 
+use super::causes::explanation;
 use super::data::Structures;
 use super::order::in_order;
+use super::relevance::mark_relevant;
 use crate::{Counterexample, PathEntry, Query, State, Step};
 
 /// The most rows that are listed for one symbol.
 const MAX_ROWS: usize = 20_000;
 
-/// Splits a model of a query into states and steps.
-pub(crate) fn read(query: &Query, model: Structure, confirmed: bool) -> Counterexample {
+/// A longer action is quoted by its first line alone.
+const MAX_QUOTED_BYTES: usize = 4_000;
+
+/// Splits a model of a query into states and steps. To find the facts that matter may take `time_to_explain`.
+pub(crate) fn read(query: &Query, model: Structure, confirmed: bool, time_to_explain: Duration) -> Counterexample {
     let context = &query.context;
     let system = &context.system;
     let ordered = in_order(completed(model.clone(), query), system.visible_symbols());
@@ -33,7 +39,7 @@ pub(crate) fn read(query: &Query, model: Structure, confirmed: bool) -> Countere
     blame(&mut evaluator, &query.goal, &mut witness);
 
     let state = |structure| State::of(structure, system.visible_symbols().filter(|symbol| symbol.is_mutable()));
-    Counterexample {
+    let mut counterexample = Counterexample {
         sizes: universe.sizes.iter().map(|(sort, size)| (sort.to_string(), *size)).collect(),
         fixed: State::of(&structures[0], system.visible_symbols().filter(|symbol| !symbol.is_mutable())),
         states: structures.iter().map(state).collect(),
@@ -41,11 +47,18 @@ pub(crate) fn read(query: &Query, model: Structure, confirmed: bool) -> Countere
         initial: context.initial.is_some() && failed_init.is_none(),
         loop_start: None,
         witness: witness.into_iter().collect(),
+        causes: Vec::new(),
         confirmed,
         minimal: false,
         itf: None,
         structures: Structures(structures),
+    };
+    if confirmed && !time_to_explain.is_zero() {
+        let explanation = explanation(&model, &context.definitions, system, &query.goal);
+        counterexample.causes = explanation.causes;
+        mark_relevant(&mut counterexample, query, &model, &explanation.judgements, time_to_explain);
     }
+    counterexample
 }
 
 /// Writes out the default wherever a table has no row, so that renumbering moves it too.
@@ -122,7 +135,14 @@ fn step(evaluator: &mut Evaluator, placed: &Action, declared: &Action, cut_short
         }
     }
     let path = path(evaluator, placed, cut_short);
-    Step { action: Some(declared.name.clone()), arguments: arguments.into_iter().collect(), path }
+    let arguments = arguments.into_iter().collect();
+    Step { action: Some(declared.name.clone()), arguments, path, source: source(declared), needs: Vec::new() }
+}
+
+fn source(action: &Action) -> Option<PathEntry> {
+    let whole = action.span.text()?;
+    let text = if whole.len() > MAX_QUOTED_BYTES { whole.lines().next()? } else { whole };
+    Some(PathEntry { file: action.span.file().to_owned(), line: action.span.line(), depth: 0, text: text.to_owned() })
 }
 
 /// A local that nothing defines is chosen as an argument is.

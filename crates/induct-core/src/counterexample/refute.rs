@@ -16,6 +16,8 @@ use crate::{Counterexample, Query};
 pub(crate) const MAX_EXTRA_ELEMENTS: usize = 24;
 /// Most counterexamples have no more than this.
 pub(crate) const LIKELY_EXTRA_ELEMENTS: usize = 3;
+/// Most counterexamples take a few milliseconds. One that takes longer than this shows more facts than it must.
+const TIME_TO_EXPLAIN: Duration = Duration::from_millis(500);
 
 /// How the formulas that a model is of stand to the query.
 #[derive(Clone, Copy, PartialEq)]
@@ -57,7 +59,7 @@ impl Refuter<'_> {
             Err(Undecided::Integers) if encoding == Encoding::Exact => false,
             Ok(false) | Err(_) => return None,
         };
-        Some(Box::new(read(self.query, structure, confirmed)))
+        Some(Box::new(read(self.query, structure, confirmed, self.minimise.min(TIME_TO_EXPLAIN))))
     }
 
     /// Looks for a model of the query with a number of elements in `extras`, beyond one of each sort.

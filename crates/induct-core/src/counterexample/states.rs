@@ -64,6 +64,7 @@ impl Interpretation {
             sort: symbol.sort().to_string(),
             rows,
             sequence,
+            relevant: None,
         }
     }
 }

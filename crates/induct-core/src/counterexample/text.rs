@@ -4,15 +4,27 @@ use std::fmt::{self, Formatter};
 
 use itertools::Itertools;
 
-use crate::{Counterexample, Interpretation, State, Step};
+use crate::{Cause, Counterexample, Interpretation, Map, State, Step};
 
 const WIDTH: usize = 100;
+/// Where more of a relation's false tuples matter than this, its whole table is shorter to read.
+const MAX_DENIALS: usize = 6;
 
+/// Which facts are written.
+#[derive(Clone, Copy, PartialEq)]
+enum Facts {
+    All,
+    Relevant,
+}
+
+/// It leaves out the facts that the failure does not depend on. With `{:#}` it shows them all.
 impl fmt::Display for Counterexample {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         if self.itf.is_some() {
             return self.write_as_tlc(f);
         }
+        let facts = if f.alternate() { Facts::All } else { Facts::Relevant };
+        let mut hidden = 0;
         if !self.sizes.is_empty() {
             let sizes = self.sizes.iter().map(|(sort, size)| format!("{size} {sort}")).join(", ");
             writeln!(f, "elements: {sizes}{}", if self.minimal { "" } else { " (there may be a smaller one)" })?;
@@ -20,35 +32,61 @@ impl fmt::Display for Counterexample {
         if !self.confirmed {
             writeln!(f, "unconfirmed: it quantifies over integers, so the evaluator cannot check all of it")?;
         }
-        state(f, "fixed", &self.fixed)?;
+        hidden += state(f, "fixed", &self.fixed, facts)?;
         let first = match (self.initial, self.steps.first()) {
             (true, _) => "initial state",
             (false, Some(_)) => "before",
             (false, None) => "state",
         };
-        self.states.first().map_or(Ok(()), |start| state(f, first, start))?;
+        if let Some(start) = self.states.first() {
+            hidden += state(f, first, start, facts)?;
+        }
         for (index, step) in self.steps.iter().enumerate() {
             if self.loop_start == Some(index) {
                 writeln!(f, "and then, for ever:")?;
             }
             let number = if self.steps.len() > 1 { format!("step {}", index + 1) } else { "action".to_owned() };
-            writeln!(f, "{number}: {step}")?;
+            // In a long execution the same few places would only repeat.
+            match step.source.as_ref().filter(|_| self.steps.len() == 1) {
+                Some(source) => writeln!(f, "{number}: {step}, from line {}", source.line)?,
+                None => writeln!(f, "{number}: {step}")?,
+            }
             for entry in &step.path {
                 writeln!(f, "  {}{}:{}: {}", "  ".repeat(entry.depth), entry.file, entry.line, entry.text)?;
             }
             let after = self.states.get(index + 1).or(self.loop_start.and_then(|start| self.states.get(start)));
             if let Some((before, after)) = self.states.get(index).zip(after) {
-                let changes = after.changes_from(before);
+                let all = after.changes_from(before, Facts::All).len();
+                let changes = after.changes_from(before, facts);
                 changes.iter().try_for_each(|change| writeln!(f, "  {change}"))?;
-                if changes.is_empty() {
+                hidden += all - changes.len();
+                if all == 0 {
                     writeln!(f, "  (nothing changes)")?;
                 }
             }
         }
         if !self.witness.is_empty() {
-            writeln!(f, "fails at: {}", self.witness.iter().map(|(var, value)| format!("{var} = {value}")).join(", "))?;
+            writeln!(f, "fails at: {}", bindings(&self.witness))?;
+        } else if !self.causes.is_empty() {
+            writeln!(f, "fails:")?;
         }
-        Ok(())
+        self.causes.iter().try_for_each(|cause| writeln!(f, "  {}{cause}", "  ".repeat(cause.depth)))?;
+        match hidden {
+            0 => Ok(()),
+            1 => writeln!(f, "(1 other fact does not matter; `--all-facts` shows it)"),
+            _ => writeln!(f, "({hidden} other facts do not matter; `--all-facts` shows them)"),
+        }
+    }
+}
+
+fn bindings(values: &Map<String>) -> String {
+    values.iter().map(|(name, value)| format!("{name} = {value}")).join(", ")
+}
+
+impl fmt::Display for Cause {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        write!(f, "{} is {}: {}", self.part, self.holds, self.formula)?;
+        if self.values.is_empty() { Ok(()) } else { write!(f, ", where {}", bindings(&self.values)) }
     }
 }
 
@@ -100,13 +138,15 @@ fn applied(name: &str, args: &[String]) -> String {
 
 impl State {
     /// What differs from `before`, as in `+ holds(node0)`, `- free` and `owner: node0 -> node1`.
-    fn changes_from(&self, before: &State) -> Vec<String> {
+    fn changes_from(&self, before: &State, facts: Facts) -> Vec<String> {
         let mut changes = Vec::new();
         for (name, (new, old)) in
             self.symbols.iter().filter_map(|(name, new)| Some((name, (new, before.symbols.get(name)?))))
         {
             let only_in = |one: &Interpretation, other: &Interpretation| {
-                one.rows.iter().filter(|row| !other.rows.contains(row)).cloned().collect_vec()
+                let is_shown =
+                    |row: &&Vec<String>| facts == Facts::All || old.has_relevant(row) || new.has_relevant(row);
+                one.rows.iter().filter(|row| !other.rows.contains(row)).filter(is_shown).cloned().collect_vec()
             };
             if new.is_relation() {
                 changes.extend(only_in(old, new).iter().map(|row| format!("- {}", applied(name, row))));
@@ -149,8 +189,73 @@ impl fmt::Display for State {
     }
 }
 
-fn state(f: &mut Formatter<'_>, title: &str, state: &State) -> fmt::Result {
-    if state.symbols.is_empty() { Ok(()) } else { write!(f, "{title}:\n{state}") }
+impl Interpretation {
+    fn has_relevant(&self, row: &[String]) -> bool {
+        self.is_relevant(row.get(..self.domain.len()).unwrap_or(row))
+    }
+
+    /// The tuples whose being false matters.
+    fn denials(&self) -> Vec<&Vec<String>> {
+        if !self.is_relation() || self.sequence.is_some() {
+            return Vec::new();
+        }
+        self.relevant.iter().flatten().filter(|args| !self.rows.contains(args)).collect()
+    }
+
+    /// An order is one fact to a reader.
+    fn fact_count(&self) -> usize {
+        if self.sequence.is_some() { 1 } else { self.rows.len() }
+    }
+}
+
+/// The part of a state that a failure depends on.
+#[derive(Default)]
+struct Focus {
+    tables: Vec<(String, Interpretation)>,
+    denials: Vec<String>,
+    /// The relations among the tables that are false at every other tuple, where that matters.
+    complete: Vec<String>,
+}
+
+impl Focus {
+    fn on(state: &State) -> Self {
+        let mut focus = Focus::default();
+        for (name, meaning) in state.symbols.iter() {
+            let denials = meaning.denials();
+            let is_whole = meaning.relevant.is_none() || denials.len() > MAX_DENIALS;
+            let mut shown = meaning.clone();
+            if !is_whole {
+                shown.rows.retain(|row| meaning.has_relevant(row));
+                focus.denials.extend(denials.iter().map(|args| applied(name, args)));
+            } else if !denials.is_empty() && !shown.rows.is_empty() {
+                focus.complete.push(name.to_owned());
+            }
+            let is_order_used = meaning.sequence.is_some() && meaning.relevant.iter().flatten().next().is_some();
+            if is_order_used {
+                focus.tables.push((name.to_owned(), meaning.clone()));
+            } else if is_whole || !shown.rows.is_empty() {
+                focus.tables.push((name.to_owned(), shown));
+            }
+        }
+        focus
+    }
+}
+
+/// Returns the number of facts that it leaves out.
+fn state(f: &mut Formatter<'_>, title: &str, whole: &State, facts: Facts) -> Result<usize, fmt::Error> {
+    let Focus { tables, denials, complete } = Focus::on(whole);
+    let shown = if facts == Facts::All { whole.clone() } else { State { symbols: tables.into_iter().collect() } };
+    let mut text = shown.to_string();
+    for (label, names) in [("false", denials), ("false elsewhere", complete)] {
+        if facts == Facts::Relevant && !names.is_empty() {
+            text += &format!("  ({label}: {})\n", wrapped(&names, WIDTH - 20).join("\n   "));
+        }
+    }
+    if !text.is_empty() {
+        write!(f, "{title}:\n{text}")?;
+    }
+    let count = |state: &State| state.symbols.values().map(Interpretation::fact_count).sum::<usize>();
+    Ok(count(whole) - count(&shown))
 }
 
 /// One symbol's table: a sequence, a list of elements, or aligned rows.

@@ -16,8 +16,8 @@ pub(crate) enum Detail {
     Headlines,
 }
 
-fn indented(text: &impl ToString) -> String {
-    text.to_string().lines().map(|line| format!("  {line}")).join("\n")
+fn indented(text: &str) -> String {
+    text.lines().map(|line| format!("  {line}")).join("\n")
 }
 
 impl Cti {
@@ -104,7 +104,11 @@ impl Session {
         let Some((cti, findings)) = self.cti().zip(self.findings.as_ref()) else { return String::new() };
         let headline = format!("CTI {} of {}: {}", findings.selected + 1, self.ctis().len(), cti.headline());
         match detail {
-            Detail::Tables => format!("{headline}\n  | {}\n{}", cti.text, indented(&cti.counterexample)),
+            Detail::Tables => {
+                // A session has a command where the others have a flag.
+                let tables = cti.counterexample.to_string().replace("`--all-facts`", "`full`");
+                format!("{headline}\n  | {}\n{}", cti.text, indented(&tables))
+            }
             Detail::Headlines => headline,
         }
     }
@@ -120,7 +124,7 @@ impl Session {
         let steps = counterexample.steps.len();
         let summary = format!("`{property}` is false in a state that is reached in {steps} steps; {advice}");
         match detail {
-            Detail::Tables => format!("{}\n{summary}", indented(counterexample)),
+            Detail::Tables => format!("{}\n{summary}", indented(&format!("{counterexample:#}"))),
             Detail::Headlines => summary,
         }
     }

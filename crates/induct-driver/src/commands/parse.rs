@@ -6,11 +6,12 @@ use itertools::Itertools;
 use crate::{Outcome, SessionError, Side};
 
 /// Each command's name, its arguments and what it does.
-pub const COMMANDS: [(&str, &str, &str); 22] = [
+pub const COMMANDS: [(&str, &str, &str); 23] = [
     ("check", "", "check the conjectures, and show the smallest CTI"),
     ("list", "", "list the conjectures with their status"),
     ("ctis", "", "list the CTIs"),
     ("cti", "[N | NAME [ACTION]]", "select a CTI, and show it"),
+    ("full", "", "show it with the facts that do not matter too"),
     ("next", "", "go to the next CTI"),
     ("pre", "FORMULA", "evaluate a formula before the CTI's step"),
     ("post", "FORMULA", "evaluate a formula after it"),
@@ -40,6 +41,7 @@ pub(crate) enum Command<'l> {
     List,
     Ctis,
     Cti(Choice<'l>),
+    Full,
     Evaluate(Side, &'l str),
     Facts,
     /// From the given facts, or else from all.
@@ -89,6 +91,7 @@ pub(crate) fn parse(line: &str) -> Outcome<Command<'_>> {
         "ctis" => Command::Ctis,
         "cti" if rest.is_empty() => Command::Cti(Choice::Selected),
         "cti" => Command::Cti(rest.parse().map_or(Choice::Name(rest), Choice::Number)),
+        "full" => Command::Full,
         "next" => Command::Cti(Choice::Next),
         "pre" => Command::Evaluate(Side::Before, rest),
         "post" => Command::Evaluate(Side::After, rest),

@@ -39,6 +39,7 @@ impl Session {
                 self.go_to_cti(&choice)?;
                 self.describe_cti(detail)
             }
+            Command::Full => format!("{:#}", self.selected()?.counterexample).trim_end().to_owned(),
             Command::Evaluate(side, formula) => self.evaluate(side, formula)?,
             Command::Facts => {
                 self.selected()?;

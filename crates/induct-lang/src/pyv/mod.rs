@@ -5,6 +5,7 @@ mod dialect;
 mod formulas;
 pub(crate) mod grammar;
 mod liveness;
+mod path;
 mod syntax;
 mod system;
 mod theories;

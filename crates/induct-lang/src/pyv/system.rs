@@ -300,6 +300,7 @@ impl<'d> Builder<'d> {
             action.params.push(param);
         }
         self.constrain(&mut action, span, &meaning.body.substitute(&arguments));
+        action.waypoints = super::path::waypoints(&mut self.globals, &definition.body, &action.params);
         self.globals.system.actions.push(action);
         Ok(())
     }

@@ -90,6 +90,22 @@ impl<'a> Evaluator<'a> {
         Ok(found?.then_some(values))
     }
 
+    /// As [`Self::find`], under values for the other variables that are free in `body`.
+    pub fn find_at(
+        &mut self,
+        vars: &[Var],
+        body: &Term,
+        truth: bool,
+        others: &[Var],
+        values: &[Value],
+    ) -> Outcome<Option<Vec<Value>>> {
+        let outer = self.bindings.len();
+        self.bindings.extend(others.iter().cloned().zip(values.iter().copied()));
+        let found = self.find(vars, body, truth);
+        self.bindings.truncate(outer);
+        found
+    }
+
     /// Binds `vars` so that no escape holds. `doubt` is set below an escape whose truth is not known.
     fn search(&mut self, vars: &[Var], escapes: &[Vec<(&Term, bool)>], mut doubt: Option<Undecided>) -> Outcome<bool> {
         for &(part, sign) in &escapes[0] {

@@ -1,0 +1,3 @@
+//! Counterexamples that explain themselves, random executions, and real code against a model.
+
+mod explanations;
