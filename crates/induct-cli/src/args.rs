@@ -27,12 +27,16 @@ pub enum Command {
         #[arg(long, value_name = "K")]
         depth: usize,
         #[command(flatten)]
+        part: Part,
+        #[command(flatten)]
         common: Common,
     },
     /// Answer the file's sat and unsat trace queries
     Trace {
         /// A .pyv file
         file: PathBuf,
+        #[command(flatten)]
+        part: Part,
         #[command(flatten)]
         common: Common,
     },
@@ -43,6 +47,25 @@ pub enum Command {
         /// After a proof, write the input here, followed by the new invariants
         #[arg(long, value_name = "OUT")]
         output: Option<PathBuf>,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// Run random executions of a small instance, and report broken invariants and actions that never fired
+    Simulate {
+        /// An .ivy, .pyv or .tla file
+        file: PathBuf,
+        /// The most steps in each run
+        #[arg(long, value_name = "K", default_value_t = 50)]
+        steps: usize,
+        /// The number of runs
+        #[arg(long, value_name = "N", default_value_t = 100)]
+        runs: usize,
+        /// Look only at the claims whose names contain this; `*` matches any text
+        #[arg(long, value_name = "PATTERN")]
+        only: Vec<String>,
+        /// Give a sort exactly N elements [default: 3]
+        #[arg(long, value_name = "SORT=N", value_parser = scope, value_delimiter = ',')]
+        scope: Vec<(String, usize)>,
         #[command(flatten)]
         common: Common,
     },
@@ -94,9 +117,8 @@ pub struct Check {
     /// Check again whenever a file changes, until Ctrl-C
     #[arg(long)]
     pub watch: bool,
-    /// Also write the report, with pictures, as one self-contained page
-    #[arg(long, value_name = "OUT")]
-    pub html: Option<PathBuf>,
+    #[command(flatten)]
+    pub part: Part,
     #[command(flatten)]
     pub common: Common,
 }
@@ -124,6 +146,16 @@ pub struct Session {
 }
 
 #[derive(clap::Args)]
+pub struct Part {
+    /// Check only the obligations whose names contain this; `*` matches any text
+    #[arg(long, value_name = "PATTERN")]
+    pub only: Vec<String>,
+    /// Consider at most N elements of a sort
+    #[arg(long, value_name = "SORT=N", value_parser = scope, value_delimiter = ',')]
+    pub scope: Vec<(String, usize)>,
+}
+
+#[derive(clap::Args)]
 pub struct Common {
     /// Print one JSON object for each file, on one line
     #[arg(long)]
@@ -131,12 +163,12 @@ pub struct Common {
     /// Make warnings errors, so that a vacuous proof fails
     #[arg(long)]
     pub deny_warnings: bool,
-    /// Check only the obligations whose names contain this; `*` matches any text
-    #[arg(long, value_name = "PATTERN")]
-    pub only: Vec<String>,
-    /// Consider at most N elements of a sort
-    #[arg(long, value_name = "SORT=N", value_parser = scope, value_delimiter = ',')]
-    pub scope: Vec<(String, usize)>,
+    /// Also write the report, with pictures, as one self-contained page
+    #[arg(long, value_name = "OUT")]
+    pub html: Option<PathBuf>,
+    /// Show every fact of a counterexample, and not only those that the failure depends on
+    #[arg(long)]
+    pub all_facts: bool,
     #[command(flatten)]
     pub solving: Solving,
     #[command(flatten)]
@@ -151,7 +183,7 @@ pub struct Solving {
     /// The number of threads [default: all cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
     pub jobs: Option<u16>,
-    /// Vary the solver's choices
+    /// Vary the solver's choices, and the runs of a simulation
     #[arg(long, value_name = "N", env = "INDUCT_SEED", default_value_t = 0)]
     pub seed: u32,
     /// Neither read nor write the cache of proofs
@@ -225,8 +257,13 @@ impl Common {
     }
 
     pub fn options(&self) -> induct::Options {
-        let options =
-            self.only.iter().fold(self.solving.options().deny_warnings(self.deny_warnings), induct::Options::only);
+        self.solving.options().deny_warnings(self.deny_warnings)
+    }
+}
+
+impl Part {
+    pub fn narrow(&self, options: induct::Options) -> induct::Options {
+        let options = self.only.iter().fold(options, induct::Options::only);
         self.scope.iter().fold(options, |options, (sort, size)| options.scope(sort, *size))
     }
 }

@@ -4,10 +4,10 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use clap::CommandFactory;
-use induct::{Model, Options, Report, Verdict};
+use induct::{Model, Options, Report, Runs, Verdict};
 use itertools::Itertools;
 
-use crate::args::{Args, Check, Command, Common};
+use crate::args::{Args, Check, Command, Common, Part};
 use crate::console::Console;
 use crate::files;
 use crate::watch::Snapshot;
@@ -19,18 +19,24 @@ const TIMEOUT_OF_INFERENCE: Duration = Duration::from_secs(600);
 pub fn run(command: Command) -> u8 {
     let mut console = Console::new();
     // A session in the terminal does this later.
-    if !matches!(&command, Command::Session(args) if args.script.is_none() && !args.web) {
+    let is_at_prompt = matches!(&command, Command::Session(args) if args.script.is_none() && !args.web);
+    if !is_at_prompt {
         console.catch_interrupts();
     }
     let verdict = match command {
         Command::Check(args) => check(&args, &mut console),
-        Command::Bmc { file, depth, common } => {
-            let work = |model: &Model, options| model.bmc(depth, &options);
-            Ok(report_on(&file, &common, common.timeout_or(USUAL_TIMEOUT), &mut console, work).verdict)
+        Command::Bmc { file, depth, part, common } => {
+            let work = |model: &Model, options| model.bmc(depth, &part.narrow(options));
+            run_on(&file, &common, USUAL_TIMEOUT, &mut console, work)
         }
-        Command::Trace { file, common } => {
-            let work = |model: &Model, options| model.traces(&options);
-            Ok(report_on(&file, &common, common.timeout_or(USUAL_TIMEOUT), &mut console, work).verdict)
+        Command::Trace { file, part, common } => {
+            let work = |model: &Model, options| model.traces(&part.narrow(options));
+            run_on(&file, &common, USUAL_TIMEOUT, &mut console, work)
+        }
+        Command::Simulate { file, steps, runs, only, scope, common } => {
+            let runs = Runs::new().count(runs).steps(steps);
+            let work = |model: &Model, options| model.simulate(runs, &Part { only, scope }.narrow(options));
+            run_on(&file, &common, USUAL_TIMEOUT, &mut console, work)
         }
         Command::Infer { file, output, common } => infer(&file, output.as_deref(), &common, &mut console),
         Command::Session(args) => crate::session::run(&args, &mut console),
@@ -73,6 +79,7 @@ fn report_on(
     let start = Instant::now();
     let name = file.display().to_string();
     let mut printed = Vec::new();
+    console.style.all_facts = common.all_facts;
     let report = match files::load_within(common.loading.loader(), file, timeout, &console.interrupt()) {
         Some(Ok(model)) => {
             let options = common.options().timeout(timeout.saturating_sub(start.elapsed()));
@@ -87,24 +94,52 @@ fn report_on(
     report
 }
 
-fn check(args: &Check, console: &mut Console) -> Result<Verdict, String> {
-    let timeout = args.common.timeout_or(USUAL_TIMEOUT);
-    if args.html.as_ref().is_some_and(|page| args.files.iter().any(|file| files::is_same(file, page))) {
+/// Prints the report on one file, and writes its page if that is asked for.
+fn run_on(
+    file: &Path,
+    common: &Common,
+    usual_timeout: Duration,
+    console: &mut Console,
+    work: impl FnOnce(&Model, Options) -> Report,
+) -> Result<Verdict, String> {
+    protect_inputs(common, &[file])?;
+    let report = report_on(file, common, common.timeout_or(usual_timeout), console, work);
+    write_page(common, std::slice::from_ref(&report))?;
+    Ok(report.verdict)
+}
+
+fn protect_inputs(common: &Common, inputs: &[impl AsRef<Path>]) -> Result<(), String> {
+    if common.html.as_ref().is_some_and(|page| inputs.iter().any(|file| files::is_same(file.as_ref(), page))) {
         return Err("`--html` would overwrite an input file".to_owned());
     }
+    Ok(())
+}
+
+fn page(reports: &[Report]) -> Result<String, String> {
+    let data = reports.iter().map(serde_json::to_value).try_collect().map_err(|error| error.to_string())?;
+    Ok(induct_driver::web::report_page(data))
+}
+
+fn write_page(common: &Common, reports: &[Report]) -> Result<(), String> {
+    match &common.html {
+        Some(path) => files::write(path, page(reports)?.as_bytes()),
+        None => Ok(()),
+    }
+}
+
+fn check(args: &Check, console: &mut Console) -> Result<Verdict, String> {
+    let timeout = args.common.timeout_or(USUAL_TIMEOUT);
+    protect_inputs(&args.common, &args.files)?;
     loop {
         let (mut watched, mut reports) = (Snapshot::of(args.files.iter().filter(|_| args.watch).cloned()), Vec::new());
         for file in &args.files {
             reports.push(report_on(file, &args.common, timeout, console, |model, options| {
                 watched.extend(model.includes().iter().cloned());
-                let options = options.audit(!args.no_audit).find_unneeded(args.unneeded);
+                let options = args.part.narrow(options).audit(!args.no_audit).find_unneeded(args.unneeded);
                 model.check_with(&args.shard.into_iter().fold(options, |it, (index, count)| it.shard(index, count)))
             }));
         }
-        if let Some(page) = &args.html {
-            let data = reports.iter().map(serde_json::to_value).try_collect().map_err(|error| error.to_string())?;
-            files::write(page, induct_driver::web::report_page(data).as_bytes())?;
-        }
+        write_page(&args.common, &reports)?;
         let verdict = Verdict::of_all(reports.iter().map(|report| report.verdict));
         if !args.watch || console.is_closed {
             return Ok(verdict);
@@ -118,7 +153,7 @@ fn check(args: &Check, console: &mut Console) -> Result<Verdict, String> {
 
 fn infer(file: &Path, output: Option<&Path>, common: &Common, console: &mut Console) -> Result<Verdict, String> {
     let (before, mut result) = (Snapshot::of([file.to_owned()]), None);
-    let report = report_on(file, common, common.timeout_or(TIMEOUT_OF_INFERENCE), console, |model, options| {
+    let verdict = run_on(file, common, TIMEOUT_OF_INFERENCE, console, |model, options| {
         let report = model.infer(&options);
         result = report
             .inferred
@@ -127,13 +162,14 @@ fn infer(file: &Path, output: Option<&Path>, common: &Common, console: &mut Cons
             .map(|found| model.source_with(found));
         report
     });
+    // The invariants are written even if the page could not be.
     if let Some((output, bytes)) = output.zip(result) {
         if files::is_same(file, output) && before != Snapshot::of([file.to_owned()]) {
             return Err(format!("{} has changed meanwhile, so it is not overwritten", file.display()));
         }
         files::write(output, &bytes.map_err(|error| error.to_string())?)?;
     }
-    Ok(report.verdict)
+    verdict
 }
 
 fn merge(paths: &[PathBuf], json: bool, options: &Options, console: &mut Console) -> Result<Verdict, String> {

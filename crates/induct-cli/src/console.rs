@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
-use induct::{Cancel, Options, Outcome, Progress, Report};
+use induct::{Cancel, Options, Outcome, Progress, Report, Style};
 
 /// A run that ends sooner than this never shows a bar.
 const QUIET_START: Duration = Duration::from_millis(300);
@@ -20,7 +20,7 @@ enum Event {
 }
 
 pub struct Console {
-    colour: bool,
+    pub style: Style,
     /// What Ctrl-C cancels.
     current: Arc<Mutex<Cancel>>,
     /// Whether a result was lost, for any reason but that its reader went away.
@@ -32,7 +32,7 @@ impl Console {
     pub fn new() -> Self {
         let is_set = |name: &str| std::env::var_os(name).is_some_and(|value| !value.is_empty());
         let colour = !is_set("NO_COLOR") && (is_set("CLICOLOR_FORCE") || std::io::stdout().is_terminal());
-        Self { colour, current: Arc::default(), has_failed: false, is_closed: false }
+        Self { style: Style { colour, all_facts: false }, current: Arc::default(), has_failed: false, is_closed: false }
     }
 
     /// From now on Ctrl-C cancels the work, where it would end the process. This can be done only once.
@@ -80,7 +80,7 @@ impl Console {
     /// Prints a report, but not the refutations that have been `printed` already.
     pub fn report_after(&mut self, report: &Report, json: bool, printed: &[String]) {
         match json.then(|| serde_json::to_string(report)) {
-            None => self.print(&report.render_after(self.colour, printed)),
+            None => self.print(&report.render_after(self.style, printed)),
             Some(Ok(line)) => self.print(&format!("{line}\n")),
             Some(Err(error)) => self.fail(&format!("cannot write the report: {error}")),
         }
@@ -124,7 +124,7 @@ impl Console {
                 Some(rest) => events.recv_timeout(rest),
                 None => {
                     for outcome in waiting.drain(..) {
-                        bar.suspend(|| self.print(&outcome.render_early(self.colour, printed.len())));
+                        bar.suspend(|| self.print(&outcome.render_early(self.style, printed.len())));
                         printed.push(outcome.name);
                     }
                     events.recv().map_err(RecvTimeoutError::from)

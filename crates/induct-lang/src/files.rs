@@ -103,6 +103,11 @@ pub trait Files: Debug + Send + Sync + RefUnwindSafe {
 
     /// Its text, named by its path.
     fn read(&self, path: &Path) -> Checked<Arc<Source>>;
+
+    /// Its text, and how that is stored.
+    fn read_encoded(&self, path: &Path) -> Checked<(Arc<Source>, Encoding)> {
+        Ok((self.read(path)?, Encoding::Utf8 { mark: false }))
+    }
 }
 
 /// The file system.
@@ -116,6 +121,10 @@ impl Files for Disk {
 
     fn read(&self, path: &Path) -> Checked<Arc<Source>> {
         read(path).map(|(source, _)| source)
+    }
+
+    fn read_encoded(&self, path: &Path) -> Checked<(Arc<Source>, Encoding)> {
+        read(path)
     }
 }
 

@@ -18,5 +18,6 @@ pub use module::bounded::{Configured, Explored, Finding};
 pub use module::claim::{Sample, Theorem};
 pub use module::inference::Sketch;
 pub use module::load::{Module, Tla, load};
+pub use module::simulation::{Walked, Walks};
 
 type Checked<T> = Result<T, induct_logic::Diagnostic>;

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use induct_lang::{Encoding, LoadOptions};
-use induct_logic::Source;
+use induct_lang::{Encoding, Files, LoadOptions};
+use induct_logic::{Diagnostic, Source};
 
 use crate::model::{Origin, Subject};
 use crate::{Error, Language, Model};
@@ -65,9 +65,15 @@ impl Loader {
         self
     }
 
+    /// Takes `text` for the content of the file at `path`, whether that is loaded or included. It need not exist.
+    pub fn unsaved(mut self, path: impl AsRef<Path>, text: impl Into<Arc<str>>) -> Self {
+        self.0.files = Arc::new(Unsaved { path: identity(path.as_ref()), text: text.into(), others: self.0.files });
+        self
+    }
+
     /// Reads a file, in the language that its extension names.
     pub fn load(&self, path: impl AsRef<Path>) -> Result<Model, Error> {
-        let (source, encoding) = induct_lang::read(path.as_ref()).map_err(Error::one)?;
+        let (source, encoding) = self.0.files.read_encoded(path.as_ref()).map_err(Error::one)?;
         let mut model = self.read(&source, encoding, Language::of_path(path.as_ref())?)?;
         if let Some(origin) = &mut model.origin {
             origin.path = Some(path.as_ref().to_owned());
@@ -93,5 +99,36 @@ impl Loader {
         };
         let origin = Origin { source: source.clone(), encoding, language, loading: self.0.clone(), path: None };
         Ok(Model { name: source.name().to_owned(), subject, origin: Some(origin) })
+    }
+}
+
+/// The same for all paths to one file.
+pub fn identity(path: &Path) -> PathBuf {
+    let in_real_directory = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
+    path.canonicalize().ok().or_else(in_real_directory).unwrap_or_else(|| path.to_owned())
+}
+
+/// One text in place of a file.
+#[derive(Debug)]
+struct Unsaved {
+    path: PathBuf,
+    text: Arc<str>,
+    others: Arc<dyn Files>,
+}
+
+impl Files for Unsaved {
+    fn has(&self, path: &Path) -> bool {
+        identity(path) == self.path || self.others.has(path)
+    }
+
+    fn read(&self, path: &Path) -> Result<Arc<Source>, Diagnostic> {
+        self.read_encoded(path).map(|(source, _)| source)
+    }
+
+    fn read_encoded(&self, path: &Path) -> Result<(Arc<Source>, Encoding), Diagnostic> {
+        if identity(path) != self.path {
+            return self.others.read_encoded(path);
+        }
+        Ok((Source::new(path.display().to_string(), &*self.text), Encoding::Utf8 { mark: false }))
     }
 }

@@ -1,6 +1,7 @@
 //! Tests of the `induct` command, as one program so that it is linked once.
 
 mod check;
+mod explain;
 mod faults;
 mod files;
 mod limits;

@@ -5,3 +5,4 @@ pub(crate) mod bmc;
 pub(crate) mod export;
 pub(crate) mod fragment;
 pub(crate) mod redundancy;
+pub(crate) mod walk;

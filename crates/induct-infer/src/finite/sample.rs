@@ -4,7 +4,7 @@
 //! walk starts afresh or from a state met before, so that deep states are reached too.
 
 use fastrand::Rng;
-use induct_core::Deadline;
+use induct_core::{Deadline, Favourites};
 use induct_logic::{Structure, Value, tuples};
 use induct_solver::finite::{Halt, Lit};
 use itertools::Itertools;
@@ -21,8 +21,6 @@ const MAX_SAMPLED_ATOMS: usize = 4_000;
 const PATIENCE: usize = 60;
 /// For all walkers together, which then take some hundreds of megabytes. See [`Walker::size`].
 const MAX_CACHE_SIZE: usize = 16_000_000;
-/// So that a walk shuns no action altogether.
-const LEAST_WEIGHT: f64 = 0.02;
 /// A sort with so many elements is not made larger for the sake of variety.
 const MAX_GROWN_SIZE: usize = 4;
 
@@ -181,8 +179,7 @@ impl<'p> Sampler<'p> {
                 true => (cells(&walker.initial, &walker.initial_rows), 0),
                 false => walker.met[random.usize(..walker.met.len())].clone(),
             };
-            // Each walk has its favourite actions, so that some walks get far without the noise of the others.
-            let weights = walker.actions.iter().map(|_| LEAST_WEIGHT + random.f64().powi(2)).collect_vec();
+            let favourites = Favourites::new(walker.actions.len(), random);
             for _ in 0..MAX_WALK {
                 taken += 1;
                 stale += 1;
@@ -196,10 +193,7 @@ impl<'p> Sampler<'p> {
                     walker.met.push((here.clone(), depth));
                     stale = 0;
                 }
-                let delays = weights.iter().map(|weight| -random.f64().ln() / weight).collect_vec();
-                let order =
-                    (0..weights.len()).sorted_by(|one, other| delays[*one].total_cmp(&delays[*other])).collect_vec();
-                let Some(next) = walker.advance(&here, &order, deadline) else { break };
+                let Some(next) = walker.advance(&here, &favourites.order(random), deadline) else { break };
                 here = next;
                 depth += 1;
             }

@@ -54,6 +54,8 @@ struct Table {
 pub struct Grounder {
     /// The propositional problem.
     pub circuit: Circuit,
+    /// Whether some free integer has been held to the numbers of the bounds, so that solutions may be missing.
+    pub has_narrowed_numbers: bool,
     bounds: Bounds,
     deadline: Deadline,
     /// For each sort, whether each element exists. Those that do come first.
@@ -78,6 +80,7 @@ impl Grounder {
         let (circuit, tables) = (Circuit::new(deadline, seed), definitions.iter().map(table).collect());
         Self {
             circuit,
+            has_narrowed_numbers: false,
             bounds,
             deadline: deadline.clone(),
             universes,
@@ -184,12 +187,29 @@ impl Grounder {
         Ok(row)
     }
 
+    /// Requires a symbol to have `value` at `args`. Whatever is grounded later sees a constant there.
+    pub fn pin(&mut self, symbol: &Symbol, args: &[Value], value: Value) -> Grounded<()> {
+        let table = self.tables.entry(symbol.clone()).or_default();
+        if table.definition.is_some() || table.rows.contains_key(args) {
+            let row = self.row(symbol, args)?;
+            self.circuit.require(row.iter().filter(|(own, _)| *own == value).map(|(_, chosen)| *chosen));
+        }
+        let constant = if symbol.sort().is_bool() {
+            self.choices(&Term::bool(value != 0))?
+        } else {
+            smallvec![(value, self.circuit.truth)]
+        };
+        self.tables[symbol].rows.insert(args.into(), constant);
+        Ok(())
+    }
+
     fn free_row(&mut self, symbol: &Symbol) -> Grounded<Choices> {
         let sort = symbol.sort();
         if sort.is_bool() {
             let atom = self.circuit.fresh();
             return Ok(smallvec![(1, atom), (0, !atom)]);
         }
+        self.has_narrowed_numbers |= sort.is_number() && sort.few_values().is_none();
         let mut domain = match self.domain(sort) {
             Err(Halt::Unbounded) if sort.is_number() && !self.bounds.numbers.is_empty() => self
                 .bounds

@@ -42,8 +42,8 @@ pub(crate) struct Violation {
 }
 
 pub(crate) struct Explorer<'m> {
-    machine: &'m Machine,
-    goals: &'m [Goal],
+    pub(super) machine: &'m Machine,
+    pub(super) goals: &'m [Goal],
     /// A state or a step that fails one of these is checked, and leads no further.
     pub constraints: Vec<Expr>,
     pub evaluator: Evaluator,
@@ -88,7 +88,7 @@ impl<'m> Explorer<'m> {
         self.parents.iter().positions(|(parent, _)| parent.is_none())
     }
 
-    fn noting<T>(&mut self, outcome: Evaluated<T>) -> Option<T> {
+    pub(super) fn noting<T>(&mut self, outcome: Evaluated<T>) -> Option<T> {
         outcome.map_err(|fault| self.fault = self.fault.take().or(Some(fault))).ok()
     }
 
@@ -108,7 +108,7 @@ impl<'m> Explorer<'m> {
         })
     }
 
-    fn satisfies(&mut self, level: Level) -> bool {
+    pub(super) fn satisfies(&mut self, level: Level) -> bool {
         let constraints = self.constraints.iter().filter(|constraint| constraint.level().max(Level::State) == level);
         constraints.cloned().collect_vec().iter().all(|constraint| {
             let holds = self.evaluator.holds(constraint);

@@ -9,3 +9,4 @@ mod sets;
 mod steps;
 pub(crate) mod temporal;
 pub(crate) mod value;
+mod walk;

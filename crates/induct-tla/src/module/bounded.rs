@@ -7,9 +7,9 @@ use itertools::Itertools;
 
 use super::group::machine;
 use crate::Checked;
-use crate::claims::recognise::{Behaviours, Claim, configured, definition};
+use crate::claims::recognise::{Behaviours, Claim, Goal, configured, definition};
 use crate::concrete::eval::Evaluator;
-use crate::concrete::explore::{Explorer, Run, Violation};
+use crate::concrete::explore::{Explorer, Machine, Run, Violation};
 use crate::concrete::search::{MAX_STATES, finite_goals, lasso_against};
 use crate::expr::{Expr, Level, Op};
 use crate::resolve::expand::Expander;
@@ -52,7 +52,14 @@ pub struct Explored {
     pub finding: Finding,
 }
 
-fn explore(explorer: &mut Explorer, depth: usize, is_due: &dyn Fn() -> bool) -> Option<Violation> {
+/// The module with the constants of its `.cfg`. It has at least one claim.
+pub(super) struct Instantiated {
+    pub resolved: Resolved,
+    pub claims: Vec<Claim>,
+    pub machine: Machine,
+}
+
+pub(super) fn explore(explorer: &mut Explorer, depth: usize, is_due: &dyn Fn() -> bool) -> Option<Violation> {
     if let Some(violation) = explorer.begin() {
         return Some(violation);
     }
@@ -91,6 +98,35 @@ impl Configured {
         Ok(evaluator)
     }
 
+    /// None if no claim is `wanted`.
+    pub(super) fn instantiated(&self, wanted: &dyn Fn(&str) -> bool) -> Checked<Option<Instantiated>> {
+        let resolved = Expander::new(self.library.clone(), 0).configured(&self.module, &self.config)?;
+        let mut claims = configured(&resolved, &self.config)?;
+        claims.retain(|claim| wanted(&claim.name));
+        let Some(first) = claims.first() else { return Ok(None) };
+        let variables = claims.iter().flat_map(|claim| claim.behaviours.variables.clone()).sorted().dedup().collect();
+        let machine = machine(&resolved, &Behaviours { variables, ..first.behaviours.clone() }, &first.span)?;
+        Ok(Some(Instantiated { resolved, claims, machine }))
+    }
+
+    pub(super) fn explorer<'m>(
+        &self,
+        resolved: &Resolved,
+        first: &Claim,
+        machine: &'m Machine,
+        goals: &'m [Goal],
+    ) -> Checked<Explorer<'m>> {
+        let mut evaluator = self.evaluator(resolved)?;
+        let all = Expr::new(Op::And, first.behaviours.assumptions.clone(), &first.span);
+        if !evaluator.holds(&all).map_err(|fault| *fault)? {
+            return Err(Diagnostic::error(&first.span, "the specification is false of these constants"));
+        }
+        let mut explorer = Explorer::new(machine, goals, evaluator);
+        let constraints = self.config.constraints.iter().map(|name| definition(resolved, name, Level::Action).cloned());
+        explorer.constraints = constraints.try_collect()?;
+        Ok(explorer)
+    }
+
     /// Goes through the executions of up to `depth` steps, for the claims whose names are `wanted`. As in TLC, the first
     /// violation ends the search and is then the only result, and what cannot be evaluated is an error.
     pub fn explore(
@@ -100,29 +136,18 @@ impl Configured {
         is_due: &dyn Fn() -> bool,
         warnings: &mut Vec<Diagnostic>,
     ) -> Checked<Vec<Explored>> {
-        let resolved = Expander::new(self.library.clone(), 0).configured(&self.module, &self.config)?;
-        let mut claims = configured(&resolved, &self.config)?;
-        claims.retain(|claim| wanted(&claim.name));
-        let Some(first) = claims.first() else { return Ok(Vec::new()) };
-        let variables = claims.iter().flat_map(|claim| claim.behaviours.variables.clone()).sorted().dedup().collect();
-        let machine = machine(&resolved, &Behaviours { variables, ..first.behaviours.clone() }, &first.span)?;
+        let Some(Instantiated { resolved, claims, machine }) = self.instantiated(wanted)? else {
+            return Ok(Vec::new());
+        };
+        let first = &claims[0];
         let (owners, goals): (Vec<&Claim>, Vec<_>) =
             claims.iter().flat_map(|claim| finite_goals(claim).iter().map(move |goal| (claim, goal.clone()))).unzip();
-        let mut evaluator = self.evaluator(&resolved)?;
-        let all = Expr::new(Op::And, first.behaviours.assumptions.clone(), &first.span);
-        let has_behaviours = evaluator.holds(&all).map_err(|fault| *fault)?;
-        let mut explorer = Explorer::new(&machine, &goals, evaluator);
-        let constraints =
-            self.config.constraints.iter().map(|name| definition(&resolved, name, Level::Action).cloned());
-        explorer.constraints = constraints.try_collect()?;
+        let mut explorer = self.explorer(&resolved, first, &machine, &goals)?;
 
         let result = |claim: &Claim, finding| Explored { name: claim.name.clone(), span: claim.span.clone(), finding };
         let broken = |claim: &Claim, run: &Run| {
             result(claim, Finding::Broken(Box::new(printed(run, &resolved.declarations, true, true))))
         };
-        if !has_behaviours {
-            return Err(Diagnostic::error(&first.span, "the specification is false of these constants"));
-        }
         if let Some(Violation { goal, run }) = explore(&mut explorer, depth, is_due) {
             return Ok(vec![broken(owners[goal], &run)]);
         }

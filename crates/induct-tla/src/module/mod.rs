@@ -6,3 +6,4 @@ mod dialect;
 pub(crate) mod group;
 pub(crate) mod inference;
 pub(crate) mod load;
+pub(crate) mod simulation;

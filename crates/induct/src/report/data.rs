@@ -77,6 +77,32 @@ pub struct Report {
     /// For a threshold automaton, its shape.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub automaton: Option<Diagram>,
+    /// For a simulation, what was run.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub simulation: Option<Simulation>,
+}
+
+/// The random executions that were run.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Simulation {
+    /// With this seed, the same version of induct makes the same runs again.
+    pub seed: u32,
+    /// The number of elements of each sort.
+    pub sizes: Map<usize>,
+    /// The number of runs that were finished.
+    pub runs: usize,
+    /// For each action, how often it was taken.
+    pub fired: Map<usize>,
+    /// The number of runs that ended early, because an integer left the small range that is tried.
+    pub out_of_range: usize,
+}
+
+impl Simulation {
+    /// The actions that no run took.
+    pub fn never_fired(&self) -> Vec<&str> {
+        self.fired.iter().filter(|(_, count)| **count == 0).map(|(action, _)| action).collect()
+    }
 }
 
 /// The shape of a threshold automaton.
@@ -263,6 +289,7 @@ impl Report {
             unneeded: None,
             inferred: None,
             automaton: None,
+            simulation: None,
         }
     }
 

@@ -4,11 +4,20 @@ use std::fmt::{self, Write};
 
 use itertools::Itertools;
 
-use crate::{Kind, Note, Outcome, Report, Severity, Verdict};
+use crate::{Kind, Note, Outcome, Report, Severity, Simulation, Verdict};
 
 /// After this many, a refutation takes one line.
 const MAX_SHOWN: usize = 5;
 const MAX_QUOTED_LINES: usize = 8;
+
+/// How the command prints.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub struct Style {
+    pub colour: bool,
+    /// Whether counterexamples show the facts that do not matter too.
+    pub all_facts: bool,
+}
 
 impl fmt::Display for Verdict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -16,9 +25,10 @@ impl fmt::Display for Verdict {
     }
 }
 
+/// With `{:#}`, counterexamples show the facts that do not matter too.
 impl fmt::Display for Report {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.render(false))
+        f.write_str(&self.render_after(Style { colour: false, all_facts: f.alternate() }, &[]))
     }
 }
 
@@ -38,6 +48,18 @@ fn count(number: usize, noun: &str) -> String {
 /// A file's own text must not steer the terminal.
 fn indented(text: &str, margin: &str) -> String {
     text.lines().map(|line| format!("{margin}{}\n", line.replace(|c: char| c.is_control() && c != '\t', " "))).collect()
+}
+
+impl fmt::Display for Simulation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let steps = count(self.fired.values().sum(), "step");
+        write!(f, "{} of {steps} in all, with seed {}", count(self.runs, "run"), self.seed)?;
+        self.sizes.iter().try_for_each(|(sort, size)| write!(f, ", {sort}={size}"))?;
+        match self.out_of_range {
+            0 => Ok(()),
+            runs => write!(f, "; {runs} ended early at a large integer"),
+        }
+    }
 }
 
 impl Outcome {
@@ -72,17 +94,30 @@ impl Outcome {
         }
     }
 
+    /// What is wrong, on one line.
+    #[doc(hidden)]
+    pub fn summary(&self) -> String {
+        self.headline(false)
+    }
+
     /// The outcome as a report of a check prints it, if it is that report's `number`th refutation, from 0.
     #[doc(hidden)]
-    pub fn render_early(&self, colour: bool, number: usize) -> String {
+    pub fn render_early(&self, style: Style, number: usize) -> String {
         let mut out = String::new();
         // Writing to a string cannot fail.
-        let _ = self.render(&mut out, colour, false, number < MAX_SHOWN);
+        let _ = self.render(&mut out, style, false, number < MAX_SHOWN);
         out
     }
 
-    fn render(&self, out: &mut String, colour: bool, is_bounded: bool, in_full: bool) -> fmt::Result {
-        writeln!(out, "{}: {}:{}: {}", painted(self.verdict, colour), self.file, self.line, self.headline(is_bounded))?;
+    fn render(&self, out: &mut String, style: Style, is_bounded: bool, in_full: bool) -> fmt::Result {
+        writeln!(
+            out,
+            "{}: {}:{}: {}",
+            painted(self.verdict, style.colour),
+            self.file,
+            self.line,
+            self.headline(is_bounded)
+        )?;
         let example = self.counterexample.as_ref().or(self.instance.as_ref()).filter(|_| in_full);
         if let Some(text) = self.text.as_ref().filter(|_| example.is_some()) {
             let lines = text.split(['\r', '\n']).filter(|line| !line.is_empty());
@@ -90,7 +125,8 @@ impl Outcome {
         }
         *out += &indented(self.reason.as_deref().unwrap_or_default(), "  ");
         if let Some(example) = example {
-            writeln!(out, "{}", indented(&example.to_string(), "  "))?;
+            let text = if style.all_facts { format!("{example:#}") } else { example.to_string() };
+            writeln!(out, "{}", indented(&text, "  "))?;
         }
         Ok(())
     }
@@ -99,21 +135,25 @@ impl Outcome {
 impl Report {
     /// The report as the command prints it, with terminal colours if `colour`.
     pub fn render(&self, colour: bool) -> String {
-        self.render_after(colour, &[])
+        self.render_after(Style { colour, all_facts: false }, &[])
     }
 
     /// The same, without the obligations of these names, which have been printed.
     #[doc(hidden)]
-    pub fn render_after(&self, colour: bool, printed: &[String]) -> String {
+    pub fn render_after(&self, style: Style, printed: &[String]) -> String {
         let mut out = String::new();
         // Writing to a string cannot fail.
-        let _ = self.write(&mut out, colour, printed);
+        let _ = self.write(&mut out, style, printed);
         out
     }
 
-    fn write(&self, out: &mut String, colour: bool, printed: &[String]) -> fmt::Result {
-        self.diagnostics.iter().try_for_each(|message| writeln!(out, "{}\n", message.render(colour)))?;
+    fn write(&self, out: &mut String, style: Style, printed: &[String]) -> fmt::Result {
+        self.diagnostics.iter().try_for_each(|message| writeln!(out, "{}\n", message.render(style.colour)))?;
         let is_shown = |outcome: &&Outcome| {
+            // That random runs have left a claim open is no news.
+            if self.simulation.is_some() {
+                return outcome.verdict == Verdict::Refuted;
+            }
             let is_trace = outcome.kind == Kind::Trace && self.depth.is_none();
             (outcome.verdict != Verdict::Proved || is_trace) && !printed.contains(&outcome.name)
         };
@@ -131,7 +171,7 @@ impl Report {
                 false_claims.push(claim);
             }
             examples += usize::from(outcome.counterexample.is_some() || outcome.instance.is_some());
-            outcome.render(out, colour, self.depth.is_some(), examples <= MAX_SHOWN)?;
+            outcome.render(out, style, self.depth.is_some(), examples <= MAX_SHOWN)?;
         }
         if examples > MAX_SHOWN {
             writeln!(
@@ -154,7 +194,11 @@ impl Report {
             let title = if self.verdict == Verdict::Proved { "with these invariants" } else { "lemmas proved so far" };
             writeln!(out, "# {title}:\n{}", inferred.join("\n"))?;
         }
-        write!(out, "{}: {}", self.file, self.summary(colour))?;
+        if let Some(simulation) = &self.simulation {
+            let fired = simulation.fired.iter().map(|(action, times)| format!("{action} {times}")).join(", ");
+            writeln!(out, "simulated: {simulation}\nfired: {fired}")?;
+        }
+        write!(out, "{}: {}", self.file, self.summary(style.colour))?;
         match self.diagnostics.iter().filter(|message| message.severity == Severity::Warning).count() {
             0 => writeln!(out),
             warnings => writeln!(out, ", with {}", count(warnings, "warning")),
@@ -175,7 +219,8 @@ impl Report {
         if let Some(shard) = &part.shard {
             return format!("; this is only shard {} of {}", shard.index, shard.count);
         }
-        let fate = if self.depth.is_some() { "not checked" } else { "assumed, not checked" };
+        let fate =
+            if self.depth.is_some() || self.simulation.is_some() { "not checked" } else { "assumed, not checked" };
         format!("; the other {} were {fate}", part.total.saturating_sub(part.selected))
     }
 
@@ -209,6 +254,7 @@ impl Report {
                 let total = count(self.obligations.len(), "obligation");
                 format!("{verdict}{sizes}{} ({total}{part})", depth.unwrap_or_default())
             }
+            Verdict::Unknown if self.simulation.is_some() => format!("{verdict} (no run broke a claim{part})"),
             Verdict::Refuted | Verdict::Unknown => format!("{verdict} ({}{part})", self.tallies()),
         }
     }

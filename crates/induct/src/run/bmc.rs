@@ -25,24 +25,11 @@ impl Model {
                 return super::tla::bmc::bmc(module, depth, options, report, deadline);
             }
             let system = &self.executable_system()?;
-            let facts = claims(system, options);
-            let mut all = facts.iter().map(|fact| Outcome::bounded(Kind::Trace, &fact.name, &fact.span)).collect_vec();
-            for assertion in system.actions.iter().chain([&system.init]).flat_map(|action| &action.assertions) {
-                all.push(Outcome::bounded(Kind::Assertion, &assertion.name, &assertion.span));
-            }
-            all.extend(system.liveness.iter().map(|claim| Outcome::bounded(Kind::Liveness, &claim.name, &claim.span)));
+            let only_safety = options.only.is_empty() && system.invariants.iter().any(|invariant| invariant.safety);
+            let facts = claims(system, only_safety);
             let violations = self.violations()?;
-            all.extend(temporal::undecided(&violations));
-            let mut all =
-                all.into_iter().unique_by(|outcome| (outcome.name.clone(), outcome.file.clone())).collect_vec();
-            options.record_selection(&all.iter().map(|outcome| outcome.name.as_str()).collect_vec(), report)?;
-            if all.is_empty() {
-                report.warn("there is nothing to prove: the file has no invariant or assertion");
-            }
-            all.retain(|outcome| {
-                options.selects(&outcome.name) && !matches!(outcome.kind, Kind::Liveness | Kind::Specification)
-            });
-
+            let mut all = open_outcomes(system, &facts, temporal::undecided(&violations), options, report)?;
+            all.retain(|outcome| !matches!(outcome.kind, Kind::Liveness | Kind::Specification));
             let facts =
                 facts.into_iter().filter(|fact| options.selects(&Outcome::bounded_name(&fact.name))).collect_vec();
             let searched = with_selected_assertions(system, options);
@@ -99,9 +86,31 @@ fn lassos(system: &Arc<System>, depth: usize, options: &Options, deadline: &Dead
     outcomes
 }
 
+/// An unknown outcome for each claim that the options select: of `facts`, the system's own, and the `temporal` ones.
+pub(super) fn open_outcomes(
+    system: &System,
+    facts: &[Fact],
+    temporal: impl IntoIterator<Item = Outcome>,
+    options: &Options,
+    report: &mut Report,
+) -> Result<Vec<Outcome>, Error> {
+    let mut all = facts.iter().map(|fact| Outcome::bounded(Kind::Trace, &fact.name, &fact.span)).collect_vec();
+    for assertion in system.actions.iter().chain([&system.init]).flat_map(|action| &action.assertions) {
+        all.push(Outcome::bounded(Kind::Assertion, &assertion.name, &assertion.span));
+    }
+    all.extend(system.liveness.iter().map(|claim| Outcome::bounded(Kind::Liveness, &claim.name, &claim.span)));
+    all.extend(temporal);
+    let mut all = all.into_iter().unique_by(|outcome| (outcome.name.clone(), outcome.file.clone())).collect_vec();
+    options.record_selection(&all.iter().map(|outcome| outcome.name.as_str()).collect_vec(), report)?;
+    if all.is_empty() {
+        report.warn("there is nothing to prove: the file has no invariant or assertion");
+    }
+    all.retain(|outcome| options.selects(&outcome.name));
+    Ok(all)
+}
+
 /// The claims about every reachable state among which the options choose.
-fn claims(system: &System, options: &Options) -> Vec<Fact> {
-    let only_safety = options.only.is_empty() && system.invariants.iter().any(|invariant| invariant.safety);
+pub(super) fn claims(system: &System, only_safety: bool) -> Vec<Fact> {
     let invariants = system.invariants.iter().filter(|invariant| invariant.safety || !only_safety);
     let mut properties = invariants.map(|invariant| &invariant.property).collect_vec();
     if !only_safety {
@@ -113,7 +122,7 @@ fn claims(system: &System, options: &Options) -> Vec<Fact> {
     properties.into_iter().map(|property| property.fact.clone()).collect()
 }
 
-fn with_selected_assertions(system: &System, options: &Options) -> Arc<System> {
+pub(super) fn with_selected_assertions(system: &System, options: &Options) -> Arc<System> {
     let mut system = system.clone();
     for action in system.actions.iter_mut().chain([&mut system.init]) {
         action.assertions.retain(|assertion| options.selects(&Outcome::bounded_name(&assertion.name)));

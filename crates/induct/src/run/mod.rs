@@ -7,6 +7,8 @@ pub(crate) mod infer;
 mod methods;
 mod reporting;
 pub(crate) mod select;
+pub(crate) mod simulate;
+mod simulated;
 mod temporal;
 pub(crate) mod threshold;
 mod tla;

@@ -6,15 +6,14 @@
 use std::ops::Range;
 
 use fastrand::Rng;
-use induct_logic::OrderedMap;
+use induct_logic::{OrderedMap, Value};
 use induct_solver::finite::Halt;
 use induct_solver::{Deadline, Scope};
 use itertools::Itertools;
 
-use super::claims::{Claims, Violation};
-use super::machine::{Machine, State, Successor};
-use crate::Options;
-use crate::counterexample::refute::Refuter;
+use crate::analyse::walk::claims::{Claims, Violation};
+use crate::analyse::walk::machine::{Machine, Run, State, Successor};
+use crate::{Favourites, Options};
 
 /// The sizes that are tried for the sorts that the scope leaves open.
 const OPEN_SIZES: [usize; 2] = [2, 3];
@@ -25,8 +24,8 @@ const MAX_SUCCESSORS: usize = 16;
 const MAX_SIZE: usize = 60_000_000;
 /// What a state costs beyond its cells.
 const OVERHEAD_OF_STATE: usize = 80;
-/// So that a walk shuns no action altogether.
-const LEAST_WEIGHT: f64 = 0.02;
+/// An integer in a state, or one that an action chooses, is below this.
+const NUMBERS: Value = 8;
 /// A walk that has found nothing by then starts again.
 const MAX_WALK: usize = 300;
 
@@ -36,13 +35,6 @@ struct Arrival {
     /// The position of the state before, and the action.
     from: Option<(usize, usize)>,
     steps: usize,
-}
-
-/// A run that breaks a claim. If an assertion fails, there is no state after the last action.
-#[derive(Default)]
-struct Run {
-    states: Vec<State>,
-    actions: Vec<usize>,
 }
 
 /// The searches of one instance.
@@ -89,7 +81,7 @@ impl Explorers {
         let share = turn.remaining() / (2 * sizes.len() as u32);
         for (sizes, (_, instance)) in sizes.into_iter().zip(&mut self.instances) {
             if matches!(instance, Instance::NotBuilt) {
-                match Machine::new(claims, sizes, self.options.seed, turn) {
+                match Machine::new(claims, sizes, (0..NUMBERS).collect(), self.options.seed, turn) {
                     Ok(machine) => *instance = Instance::Running(Box::new(Explorer::new(machine, self.options.seed))),
                     Err(Halt::Stopped) => return None,
                     Err(Halt::TooLarge | Halt::Unbounded) => *instance = Instance::Unsuited,
@@ -98,7 +90,8 @@ impl Explorers {
             let Instance::Running(explorer) = instance else { continue };
             let run = explorer.breadth_first(most_steps, &turn.within(share), deadline);
             let run = run.or_else(|| explorer.walks(most_steps, &turn.within(share)));
-            if let Some(violation) = run.and_then(|run| explorer.replay(claims, &run, &self.options, deadline)) {
+            if let Some(violation) = run.and_then(|run| explorer.machine.replay(claims, &run, &self.options, deadline))
+            {
                 return Some(violation);
             }
         }
@@ -176,11 +169,9 @@ impl Explorer {
     }
 
     fn walk(&mut self, mut run: Run, most_steps: usize, turn: &Deadline) -> Option<Run> {
-        // Each walk has its favourite actions, so that some walks get far without the noise of the others.
-        let weights = (0..self.machine.action_count()).map(|_| LEAST_WEIGHT + self.random.f64().powi(2)).collect_vec();
+        let favourites = Favourites::new(self.machine.action_count(), &mut self.random);
         while run.actions.len() < most_steps && !turn.is_due() {
-            let delays = weights.iter().map(|weight| -self.random.f64().ln() / weight).collect_vec();
-            let mut order = (0..weights.len()).sorted_by(|one, other| delays[*one].total_cmp(&delays[*other]));
+            let mut order = favourites.order(&mut self.random).into_iter();
             let here = run.states.last()?;
             let is_new = |it: &Successor| !matches!(it, Successor::State(state) if run.states.contains(state));
             let (action, successor) = order.find_map(|action| {
@@ -193,27 +184,5 @@ impl Explorer {
             }
         }
         None
-    }
-
-    fn replay(&self, claims: &Claims, run: &Run, options: &Options, deadline: &Deadline) -> Option<Violation> {
-        let states = run.states.iter().collect_vec();
-        let fails_an_assertion = states.len() == run.actions.len();
-        let failures = claims.failures_along(&run.actions).into_iter();
-        failures.filter(|failure| failure.assertion.is_some() == fails_an_assertion).find_map(|failure| {
-            let structure = self.machine.model_through(&failure.query, &states, deadline)?;
-            let refuter = Refuter { query: &failure.query, scope: &options.scope, minimise: options.minimise };
-            let execution = refuter.given_structure(structure, deadline)?;
-            Some(Violation { steps: run.actions.len(), assertion: failure.assertion, execution })
-        })
-    }
-}
-
-impl Run {
-    fn ending_in(mut self, action: usize, successor: Successor) -> Self {
-        self.actions.push(action);
-        if let Successor::State(state) | Successor::Broken(state) = successor {
-            self.states.push(state);
-        }
-        self
     }
 }

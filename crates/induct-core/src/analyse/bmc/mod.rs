@@ -3,9 +3,7 @@
 //! Proving a depth safe at every size gets hard long before finding a small deep bug does, so they take turns: the
 //! proof, the SAT solver on whole executions of small instances, and runs of one small instance from state to state.
 
-mod claims;
 mod explore;
-mod machine;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -14,8 +12,8 @@ use std::time::Duration;
 use induct_logic::{Fact, System};
 use itertools::Itertools;
 
-use self::claims::{Claims, Failure, Violation};
 use self::explore::Explorers;
+use super::walk::claims::{Claims, Failure, Violation};
 use crate::counterexample::refute::{MAX_EXTRA_ELEMENTS, Refuter, SmallSearch};
 use crate::{Answer, Counterexample, Deadline, Kind, Options, Reason, solve};
 
@@ -177,13 +175,13 @@ impl Search {
         None
     }
 
-    fn broken(&self, Violation { steps, assertion, execution }: Violation) -> Bounded {
+    fn broken(&self, Violation { steps, assertion, mut execution }: Violation) -> Bounded {
         let safe_below = self.safe_below;
         if self.claims.passes_abstracted_code(&execution) {
             return Bounded::Unknown { safe_below, reason: Reason::AbstractedLoop(steps) };
         }
         let kind = if assertion.is_some() { Kind::Assertion } else { Kind::Trace };
-        match assertion.or_else(|| self.claims.fact_broken_by(&execution).cloned()) {
+        match assertion.or_else(|| self.claims.blame_fact(&mut execution)) {
             Some(fact) => Bounded::Broken { kind, fact, execution, shortest: safe_below >= steps },
             None => Bounded::Unknown { safe_below, reason: Reason::NotReplayed },
         }

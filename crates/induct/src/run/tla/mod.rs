@@ -5,3 +5,4 @@ pub(crate) mod bmc;
 pub(crate) mod check;
 pub(crate) mod infer;
 mod prove;
+pub(crate) mod simulate;

@@ -1,27 +1,29 @@
 //! One small instance of a system, as a machine that can be run. The SAT solver takes each step, with the present state as
 //! its assumptions, so the cost of a step does not depend on how many came before it.
 
+use fastrand::Rng;
 use induct_logic::{Action, Structure, Symbol, System, Term, Value, tuples};
 use induct_solver::finite::{Bounds, Grounder, Halt, Lit};
 use induct_solver::{Deadline, Scope};
 use itertools::Itertools;
 
-use super::claims::Claims;
-use crate::{Context, Query, Unrolling};
+use super::claims::{Claims, Violation};
+use crate::counterexample::refute::Refuter;
+use crate::{Context, Options, Query, Unrolling};
 
-/// An integer in a state, or one that an action chooses, is below this.
-const NUMBERS: Value = 8;
 const MAX_CELLS: usize = 4_000;
 
 /// A symbol and arguments for it.
-type Cell = (Symbol, Vec<Value>);
+pub(super) type Cell = (Symbol, Vec<Value>);
+/// Some values in one state, each with its symbol and arguments.
+pub type Observation = Vec<((Symbol, Vec<Value>), Value)>;
 /// For each cell, its possible values with their conditions.
 type Rows = Vec<Vec<(Value, Lit)>>;
 /// The value of each cell.
-pub(super) type State = Box<[i8]>;
+pub(crate) type State = Box<[i8]>;
 
 /// What taking an action leads to.
-pub(super) enum Successor {
+pub(crate) enum Successor {
     State(State),
     /// A state in which a fact is false.
     Broken(State),
@@ -29,26 +31,58 @@ pub(super) enum Successor {
     Fails,
 }
 
+/// An action, by its position, with a value for each parameter. Any value will do for one that has none.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Call {
+    /// The action.
+    pub action: usize,
+    /// The values.
+    pub args: Vec<Option<Value>>,
+}
+
+/// A run that breaks a claim. If an assertion fails, there is no state after the last action.
+#[derive(Default)]
+pub(crate) struct Run {
+    pub states: Vec<State>,
+    pub actions: Vec<usize>,
+}
+
+impl Run {
+    pub fn ending_in(mut self, action: usize, successor: Successor) -> Self {
+        self.actions.push(action);
+        if let Successor::State(state) | Successor::Broken(state) = successor {
+            self.states.push(state);
+        }
+        self
+    }
+}
+
 /// The initialisers or an action, as a propositional problem.
 struct Transition {
     grounder: Grounder,
     before: Rows,
     after: Rows,
+    params: Vec<Symbol>,
     completes: Lit,
     fails: Lit,
     keeps_facts: Lit,
 }
 
-pub(super) struct Machine {
+pub(crate) struct Machine {
     bounds: Bounds,
     cells: Vec<Cell>,
     init: Transition,
     actions: Vec<Transition>,
 }
 
-fn cells_of(system: &System, sizes: &Scope) -> Result<Vec<Cell>, Halt> {
+/// The sizes, with no tables.
+pub(super) fn universe(system: &System, sizes: &Scope) -> Structure {
     let sized = system.sorts.iter().filter_map(|sort| Some((sort.clone(), *sizes.get(sort.name())?)));
-    let structure = Structure { sizes: sized.collect(), ..Structure::default() };
+    Structure { sizes: sized.collect(), ..Structure::default() }
+}
+
+pub(super) fn cells_of(system: &System, sizes: &Scope) -> Result<Vec<Cell>, Halt> {
+    let structure = universe(system, sizes);
     let mut cells = Vec::new();
     for symbol in system.symbols.iter().filter(|symbol| system.definition(symbol).is_none()) {
         let mut domains: Vec<Vec<Value>> = Vec::new();
@@ -99,6 +133,7 @@ impl Transition {
         Ok(Self {
             before: rows_at(&mut grounder, cells, 0)?,
             after: rows_at(&mut grounder, cells, 1)?,
+            params: action.params.clone(),
             completes: grounder.circuit.and([passes[passes.len() - 1], axioms]),
             fails: grounder.circuit.or(failures),
             keeps_facts: grounder.formula(&Term::and(claims.goals(0)))?,
@@ -108,6 +143,26 @@ impl Transition {
 
     fn is_possible(&mut self, given: &[Lit], also: &[Lit], deadline: &Deadline) -> bool {
         self.grounder.circuit.solve(&[given, also].concat(), deadline) == Some(true)
+    }
+
+    /// The literal that says that a symbol has `value` at `args`, if it can.
+    fn having(&mut self, symbol: &Symbol, args: &[Value], value: Value) -> Option<Lit> {
+        Some(self.grounder.row(symbol, args).ok()?.iter().find(|it| it.0 == value)?.1)
+    }
+
+    /// What it leads to, among the states that agree with `seen`.
+    fn successor(&mut self, mut given: Vec<Lit>, seen: &Observation, deadline: &Deadline) -> Option<Successor> {
+        if self.can_fail(&given, deadline) {
+            return Some(Successor::Fails);
+        }
+        for ((symbol, args), value) in seen {
+            given.push(self.having(&symbol.at(1), args, *value)?);
+        }
+        self.successors(&given, 1, deadline).pop()
+    }
+
+    fn can_fail(&mut self, given: &[Lit], deadline: &Deadline) -> bool {
+        self.fails != !self.grounder.circuit.truth && self.is_possible(given, &[self.fails], deadline)
     }
 
     /// Up to `most` different states that it may lead to.
@@ -139,11 +194,17 @@ impl Transition {
 }
 
 impl Machine {
-    /// `sizes` has every uninterpreted sort.
-    pub fn new(claims: &Claims, sizes: Scope, seed: u32, deadline: &Deadline) -> Result<Self, Halt> {
+    /// `sizes` has every uninterpreted sort. An integer in a state, or one that an action chooses, is among `numbers`.
+    pub fn new(
+        claims: &Claims,
+        sizes: Scope,
+        numbers: Vec<Value>,
+        seed: u32,
+        deadline: &Deadline,
+    ) -> Result<Self, Halt> {
         let system = &claims.system;
         let cells = cells_of(system, &sizes)?;
-        let bounds = Bounds { sizes, others: Some(1), extra: None, exact: true, numbers: (0..NUMBERS).collect() };
+        let bounds = Bounds { sizes, others: Some(1), extra: None, exact: true, numbers };
         let transition = |unrolling: Unrolling, action: &Action| {
             let context = unrolling.finish();
             let grounder = Grounder::new(&context.definitions, bounds.clone(), deadline, Some(seed));
@@ -179,15 +240,73 @@ impl Machine {
     pub fn successors(&mut self, state: &State, action: usize, most: usize, deadline: &Deadline) -> Vec<Successor> {
         let transition = &mut self.actions[action];
         let Some(given) = holding(&transition.before, state) else { return Vec::new() };
-        let fails = transition.fails;
-        if fails != !transition.grounder.circuit.truth && transition.is_possible(&given, &[fails], deadline) {
+        if transition.can_fail(&given, deadline) {
             return vec![Successor::Fails];
         }
         transition.successors(&given, most, deadline)
     }
 
+    /// Whether every integer of `state` is among the machine's numbers, so that it can go on from there.
+    pub fn can_hold(&self, state: &State) -> bool {
+        holding(&self.init.before, state).is_some()
+    }
+
+    /// Every value of `state`.
+    pub fn observe(&self, state: &State) -> Observation {
+        self.cells.iter().cloned().zip(state.iter().map(|value| Value::from(*value))).collect()
+    }
+
+    /// An initial state that agrees with `seen`.
+    pub fn start(&mut self, seen: &Observation, deadline: &Deadline) -> Option<Successor> {
+        self.init.successor(Vec::new(), seen, deadline)
+    }
+
+    /// What `call` leads to, among the states that agree with `seen`.
+    pub fn take(&mut self, state: &State, call: &Call, seen: &Observation, deadline: &Deadline) -> Option<Successor> {
+        let transition = &mut self.actions[call.action];
+        let mut given = holding(&transition.before, state)?;
+        for (param, value) in transition.params.clone().iter().zip(&call.args) {
+            if let Some(value) = value {
+                given.push(transition.having(param, &[], *value)?);
+            }
+        }
+        transition.successor(given, seen, deadline)
+    }
+
+    /// Arguments with which `action` can begin. Each is drawn evenly from the values that those before it leave.
+    pub fn random_call(&mut self, state: &State, action: usize, random: &mut Rng, deadline: &Deadline) -> Option<Call> {
+        let transition = &mut self.actions[action];
+        let mut given = holding(&transition.before, state)?;
+        given.push(transition.grounder.circuit.or([transition.completes, transition.fails]));
+        if !transition.is_possible(&given, &[], deadline) {
+            return None;
+        }
+        let mut args = Vec::new();
+        for param in transition.params.clone() {
+            let mut choices = transition.grounder.row(&param, &[]).ok()?;
+            random.shuffle(&mut choices);
+            let (value, chosen) = choices.into_iter().find(|it| transition.is_possible(&given, &[it.1], deadline))?;
+            given.push(chosen);
+            args.push(Some(value));
+        }
+        Some(Call { action, args })
+    }
+
+    /// `run` as a model of the query that the solver would have been asked, confirmed by the evaluator.
+    pub fn replay(&self, claims: &Claims, run: &Run, options: &Options, deadline: &Deadline) -> Option<Violation> {
+        let states = run.states.iter().collect_vec();
+        let fails_an_assertion = states.len() == run.actions.len();
+        let failures = claims.failures_along(&run.actions).into_iter();
+        failures.filter(|failure| failure.assertion.is_some() == fails_an_assertion).find_map(|failure| {
+            let structure = self.model_through(&failure.query, &states, deadline)?;
+            let refuter = Refuter { query: &failure.query, scope: &options.scope, minimise: options.minimise };
+            let execution = refuter.given_structure(structure, deadline)?;
+            Some(Violation { steps: run.actions.len(), assertion: failure.assertion, execution })
+        })
+    }
+
     /// A model of `query` in which the execution passes through `states`, from the initial one on.
-    pub fn model_through(&self, query: &Query, states: &[&State], deadline: &Deadline) -> Option<Structure> {
+    fn model_through(&self, query: &Query, states: &[&State], deadline: &Deadline) -> Option<Structure> {
         let mut grounder = Grounder::new(&query.context.definitions, self.bounds.clone(), deadline, None);
         for (state, time) in states.iter().zip(1..) {
             for literal in holding(&rows_at(&mut grounder, &self.cells, time).ok()?, state)? {

@@ -4,24 +4,25 @@ use std::sync::Arc;
 
 use induct_logic::{Action, Evaluator, Fact, System, Term};
 
+use crate::counterexample::causes::explanation;
 use crate::pose::obligation::assertion_queries;
 use crate::{Counterexample, Query, Unrolling, structures};
 
 /// What an execution may break.
-pub(super) struct Claims {
+pub(crate) struct Claims {
     pub system: Arc<System>,
     pub facts: Vec<Fact>,
     pub assertions: bool,
 }
 
 /// One way in which the last step of an execution can go wrong.
-pub(super) struct Failure {
+pub(crate) struct Failure {
     pub query: Query,
     /// The assertion that fails, if it is not one of the facts.
     pub assertion: Option<Fact>,
 }
 
-pub(super) struct Violation {
+pub(crate) struct Violation {
     pub steps: usize,
     pub assertion: Option<Fact>,
     pub execution: Box<Counterexample>,
@@ -91,7 +92,7 @@ impl Claims {
             }
             unrolling
         };
-        let mut failures = Vec::new();
+        let mut failures = if path.is_empty() { self.failures_of_assertions(0) } else { Vec::new() };
         if let Some((last, before)) = path.split_last().filter(|_| self.assertions) {
             let mut unrolling = along(before);
             let placed = unrolling.begin_step(&self.system.actions[*last]);
@@ -102,12 +103,17 @@ impl Claims {
         failures
     }
 
-    /// The fact that is false at the end of `execution`, or else one that the evaluator cannot decide there.
-    pub fn fact_broken_by(&self, execution: &Counterexample) -> Option<&Fact> {
+    /// The fact that is false at the end of `execution`, or else one that the evaluator cannot decide there. The
+    /// execution's causes become those of that fact, since its query may have been about all facts together.
+    pub fn blame_fact(&self, execution: &mut Counterexample) -> Option<Fact> {
         let last = structures(execution).last()?;
         let truth = |fact: &Fact| Evaluator::new(last, &self.system.definitions).holds(&fact.formula).ok();
         let with_truth = |wanted: Option<bool>| self.facts.iter().find(|fact| truth(fact) == wanted);
-        with_truth(Some(false)).or_else(|| with_truth(None))
+        let fact = with_truth(Some(false)).or_else(|| with_truth(None))?.clone();
+        if execution.confirmed {
+            execution.causes = explanation(last, &self.system.definitions, &self.system, &fact.formula).causes;
+        }
+        Some(fact)
     }
 
     pub fn passes_abstracted_code(&self, execution: &Counterexample) -> bool {
