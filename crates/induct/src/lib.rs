@@ -39,6 +39,7 @@ mod options;
 mod report;
 mod run;
 pub mod session;
+pub mod testing;
 
 pub use error::Error;
 pub use induct_core::{

@@ -101,6 +101,9 @@ impl Model {
     }
 
     pub(crate) fn executable_system(&self) -> Result<Arc<System>, Error> {
+        if self.module().is_some() {
+            return Err(Error::plain("code can be held to an .ivy or a .pyv model, and not to a TLA+ module"));
+        }
         self.spec()?.executable_system().map_err(Error::one)
     }
 
