@@ -1,31 +1,15 @@
-// Drives the pages in headless Chromium. INDUCT names the binary, and CHROMIUM the browser if it is not on PATH.
+// The live session, and a report on a check.
 import assert from "node:assert/strict";
-import { execFileSync, spawn, spawnSync } from "node:child_process";
+import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { createInterface } from "node:readline";
-import { after, test } from "node:test";
+import { test } from "node:test";
 import { pathToFileURL } from "node:url";
-import { chromium } from "playwright-core";
-
-const induct = resolve(process.env.INDUCT ?? "target/debug/induct");
-const directory = mkdtempSync(join(tmpdir(), "induct-"));
-const executablePath = process.env.CHROMIUM ?? execFileSync("which", ["chromium"], { encoding: "utf8" }).trim();
-const browser = await chromium.launch({ executablePath });
-after(() => browser.close().then(() => rmSync(directory, { recursive: true })));
+import { directory, induct, visit } from "./support.mjs";
 
 const LOCK = readFileSync(new URL("../fixtures/lock.pyv", import.meta.url), "utf8").replace("-> A = B", "# <img src=x>\n  -> A = B");
-
-/** Opens a page, and gathers its errors and its requests to anywhere else. */
-async function visit(url) {
-  const [page, faults] = [await browser.newPage(), []];
-  page.on("pageerror", (error) => faults.push(error));
-  page.on("request", (it) => new URL(it.url()).host === new URL(url).host || faults.push(it.url()));
-  await page.goto(url);
-  return { page, faults };
-}
 
 test("a session goes from a CTI to a saved proof by clicks", async (context) => {
   const file = join(directory, "lock.pyv");

@@ -1,4 +1,4 @@
-/* exported tag, button, grid */
+/* exported tag, button, bindings, grid */
 "use strict";
 
 /**
@@ -25,6 +25,14 @@ function button(label, action, classes = "") {
   const element = tag(`button${classes}`, label);
   element.addEventListener("click", action);
   return element;
+}
+
+/**
+ * @param {Record<string, string>} values
+ * @returns {string}
+ */
+function bindings(values) {
+  return Object.entries(values).map(([name, value]) => `${name} = ${value}`).join(", ");
 }
 
 /**

@@ -1,29 +1,22 @@
 /* exported showExecution */
-/* global tag, button, tuplesOf, tupleText, colourOf, drawStructure, drawAutomaton */
+/* global tag, button, bindings, tuplesOf, denialsOf, tupleText, colourOf, drawStructure, drawAutomaton, laneSorts, drawLanes, asTuples, causeList, pathOf */
 "use strict";
 
 /**
- * Every fact of one side, by symbol.
+ * The facts of one side, by symbol.
  * @param {Side} side
  * @returns {HTMLElement}
  */
-function factList({ tuples, phase, pick }) {
+function factList({ tuples, denials, phase, pick }) {
   /** @type {(tuple: Tuple) => HTMLElement} */
   const chip = (tuple) => {
-    const classes = `.fact${tuple.changed ? `.${phase}` : ""}`;
+    const classes = `.fact${tuple.changed ? `.${phase}` : ""}${tuple.relevant ? "" : ".idle"}`;
     return pick ? button(tupleText(tuple), () => pick(tuple.symbol, tuple.row), classes) : tag(`span${classes}`, tupleText(tuple));
   };
   const symbols = [...new Set(tuples.map((tuple) => (tuple.meaning.domain.length ? tuple.symbol : "")))];
   const group = (/** @type {string} */ symbol) => tuples.filter((it) => (it.meaning.domain.length ? it.symbol : "") === symbol);
-  return tag("div.facts", ...symbols.map((symbol) => tag("div", ...group(symbol).map(chip))));
-}
-
-/**
- * @param {Record<string, string>} values
- * @returns {string}
- */
-function bindings(values) {
-  return Object.entries(values).map(([name, value]) => `${name} = ${value}`).join(", ");
+  const falsehoods = denials.length ? [tag("div", tag("small", "false: "), ...denials.map((it) => tag("span.fact.denied", tupleText(it))))] : [];
+  return tag("div.facts", ...symbols.map((symbol) => tag("div", ...group(symbol).map(chip))), ...falsehoods);
 }
 
 /**
@@ -40,6 +33,24 @@ function showExecution(host, example, { automaton, hidden = new Set(), pick }) {
   const colour = (/** @type {string} */ symbol) => (arrows.includes(symbol) ? colourOf(arrows.indexOf(symbol)) : "#0f172a");
   /** @type {import("cytoscape").Core[]} */
   let graphs = [];
+  const sorts = steps.length > 1 ? laneSorts(example) : [];
+  let laneSort = sorts[0];
+  let showsAll = false;
+  const isWanted = (/** @type {Tuple} */ it) => !hidden.has(it.symbol) && (showsAll || it.relevant);
+
+  /** @type {(position: number) => HTMLElement[]} */
+  const lanes = (position) => {
+    /** @type {(sort: string) => HTMLElement} */
+    const choice = (sort) => {
+      const choose = () => {
+        laneSort = sort;
+        show(position);
+      };
+      return button(sort, choose, sort === laneSort ? ".primary" : "");
+    };
+    const choices = sorts.length > 1 ? [tag("p", "A lane for each ", ...sorts.map(choice))] : [];
+    return laneSort ? [...choices, drawLanes(asTuples(example), laneSort, { selected: position, isShown: isWanted, select: show })] : [];
+  };
 
   /** @type {(position: number) => void} */
   const show = (position) => {
@@ -61,12 +72,19 @@ function showExecution(host, example, { automaton, hidden = new Set(), pick }) {
     const stepper = steps.length > 1 ? steps.map((_, at) => button(`${loop(at)}${at + 1}`, () => show(at), at === position ? ".primary" : "")) : [];
     const call = step ? `${step.action ?? "(no action)"}${bindings(step.arguments) ? `(${bindings(step.arguments)})` : ""}` : "";
     const fails = isLast && bindings(example.witness) ? [tag("span.refuted", `✗ fails at ${bindings(example.witness)}`)] : [];
-    const path = (step?.path ?? []).map((entry) => `${"  ".repeat(entry.depth)}${entry.file}:${entry.line}: ${entry.text}`);
+    const idle = [...tuplesOf(fixed, undefined), ...tuplesOf(before, after), ...tuplesOf(after ?? {}, before)].filter((it) => !it.relevant);
+    const switchFacts = () => {
+      showsAll = !showsAll;
+      show(position);
+    };
+    const focus = idle.length ? [button(showsAll ? "Only the facts that matter" : "All facts", switchFacts, ".focus")] : [];
     const sides = tag("div.sides");
     host.replaceChildren(
+      ...lanes(position),
       ...(stepper.length ? [tag("p", "Step ", ...stepper, example.loop_start === null ? "" : " (↻ repeats for ever)")] : []),
-      tag("p.step", ...(step ? [tag("code.call", `▸ ${call}`)] : []), ...fails, example.confirmed ? "" : " (unconfirmed)"),
-      ...(path.length ? [tag("pre", path.join("\n"))] : []),
+      tag("p.step", ...(step ? [tag("code.call", `▸ ${call}`)] : []), ...fails, example.confirmed ? "" : " (unconfirmed)", ...focus),
+      ...(isLast && example.causes ? [causeList(example.causes)] : []),
+      ...(step ? pathOf(step) : []),
       sides,
       ...(symbols.length ? [tag("p.legend", "Show: ", ...toggles, ...orders)] : []),
     );
@@ -76,10 +94,11 @@ function showExecution(host, example, { automaton, hidden = new Set(), pick }) {
       panels.push({ title: "After", state: after, other: before, phase: "after" });
     }
     const drawings = panels.map(({ title, state, other, phase }) => {
-      const isShown = (/** @type {Tuple} */ it) => (automaton ? !automaton.locations.includes(it.symbol.split("(")[0]) : !hidden.has(it.symbol));
+      const isShown = (/** @type {Tuple} */ it) => (automaton ? !automaton.locations.includes(it.symbol.split("(")[0]) : isWanted(it));
       const tuples = [...tuplesOf(fixed, undefined), ...tuplesOf(state, other)].filter(isShown);
+      const denials = [...denialsOf(fixed), ...denialsOf(state)].filter(isShown);
       const marks = phase === "before" ? (step?.arguments ?? {}) : isLast ? example.witness : {};
-      const [side, picture] = [{ tuples, phase, marks, pick: state === states[0] ? pick : undefined }, tag("div.picture")];
+      const [side, picture] = [{ tuples, denials, phase, marks, pick: state === states[0] ? pick : undefined }, tag("div.picture")];
       const key = !other ? "" : phase === "before" ? "dashed: about to go" : "green: new";
       const hasPicture = automaton || Object.keys(example.sizes).length > 0;
       sides.append(tag("section", tag("h3", title, tag("small", key)), hasPicture ? picture : "", factList(side)));

@@ -1,4 +1,4 @@
-/* exported elementsOf, positionsOf, tuplesOf, tupleText, colourOf */
+/* exported elementsOf, positionsOf, tuplesOf, denialsOf, tupleText, colourOf */
 "use strict";
 
 /**
@@ -54,7 +54,24 @@ function tuplesOf(state, other) {
   return Object.entries(state).flatMap(([symbol, meaning]) => {
     const there = other && new Set(other[symbol]?.rows.map((row) => JSON.stringify(row)));
     const rows = meaning.sequence ? [] : meaning.rows;
-    return rows.map((row) => ({ symbol, meaning, row, changed: there ? !there.has(JSON.stringify(row)) : false }));
+    const marked = meaning.relevant && new Set([...meaning.relevant, ...(other?.[symbol]?.relevant ?? [])].map((args) => JSON.stringify(args)));
+    return rows.map((row) => {
+      const changed = there ? !there.has(JSON.stringify(row)) : false;
+      const relevant = marked?.has(JSON.stringify(row.slice(0, meaning.domain.length))) ?? true;
+      return { symbol, meaning, row, changed, relevant };
+    });
+  });
+}
+
+/**
+ * @param {State} state
+ * @returns {Tuple[]} the false tuples that the failure depends on
+ */
+function denialsOf(state) {
+  return Object.entries(state).flatMap(([symbol, meaning]) => {
+    const rows = new Set(meaning.rows.map((row) => JSON.stringify(row)));
+    const marked = meaning.sort === "bool" && !meaning.sequence ? (meaning.relevant ?? []) : [];
+    return marked.filter((row) => !rows.has(JSON.stringify(row))).map((row) => ({ symbol, meaning, row, changed: false, relevant: true }));
   });
 }
 

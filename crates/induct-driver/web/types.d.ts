@@ -5,6 +5,7 @@ interface Interpretation {
   sort: string;
   rows: string[][];
   sequence: { elements: string[]; ring: boolean } | null;
+  relevant?: string[][];
 }
 
 type State = Record<string, Interpretation>;
@@ -12,7 +13,24 @@ type State = Record<string, Interpretation>;
 interface Step {
   action: string | null;
   arguments: Record<string, string>;
-  path: { file: string; line: number; depth: number; text: string }[];
+  path: PathEntry[];
+  source?: PathEntry;
+  needs?: string[][];
+}
+
+interface PathEntry {
+  file: string;
+  line: number;
+  depth: number;
+  text: string;
+}
+
+interface Cause {
+  depth: number;
+  part: string;
+  formula: string;
+  holds: boolean;
+  values: Record<string, string>;
 }
 
 interface Counterexample {
@@ -23,8 +41,13 @@ interface Counterexample {
   initial: boolean;
   loop_start: number | null;
   witness: Record<string, string>;
+  causes?: Cause[];
   confirmed: boolean;
+  itf?: { states: object[] };
 }
+
+/** Any other object is a record. */
+type ItfValue = boolean | string | ItfValue[] | { "#bigint"?: string; "#set"?: ItfValue[]; "#map"?: [ItfValue, ItfValue][] };
 
 interface Automaton {
   locations: string[];
@@ -42,6 +65,7 @@ interface Outcome {
   text?: string;
   reason?: string;
   counterexample: Counterexample | null;
+  instance?: Counterexample;
 }
 
 interface FileReport {
@@ -54,6 +78,9 @@ interface FileReport {
   trusted?: { file: string; line: number; text: string }[];
   left_out?: { file: string; line: number; text: string }[];
   automaton?: Automaton;
+  depth?: number;
+  inferred?: string[];
+  simulation?: { seed: number; runs: number; fired: Record<string, number> };
 }
 
 interface Fact {
@@ -93,14 +120,25 @@ interface Tuple {
   row: string[];
   /** Whether the state on the other side of the step lacks it. */
   changed: boolean;
+  /** Whether the failure depends on it, on either side of the step. */
+  relevant: boolean;
 }
 
 /** What one side of a step shows. */
 interface Side {
   tuples: Tuple[];
+  /** The tuples whose being false matters. */
+  denials: Tuple[];
   /** "before" or "after", which decides how a change looks. */
   phase: string;
   /** Remarks on elements: the action's arguments, or where the claim fails. */
   marks: Record<string, string>;
   pick?: (symbol: string, row: string[]) => void;
+}
+
+/** A tuple that one step makes true, and that a later step in another lane needs or takes away. */
+interface Arrow {
+  from: number;
+  to: number;
+  label: string;
 }
