@@ -71,6 +71,16 @@ pub enum Command {
     },
     /// Go from counterexamples to the missing conjectures, step by step
     Session(Session),
+    /// Serve an editor by the Language Server Protocol, on standard input and output
+    Lsp {
+        /// Some editors pass this; there is no other way to connect
+        #[arg(long, hide = true)]
+        stdio: bool,
+        #[command(flatten)]
+        solving: Solving,
+        #[command(flatten)]
+        loading: Loading,
+    },
     /// Write each obligation as a standalone SMT-LIB file
     Export {
         /// An .ivy, .pyv or .tla file

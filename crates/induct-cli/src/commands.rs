@@ -18,9 +18,9 @@ const TIMEOUT_OF_INFERENCE: Duration = Duration::from_secs(600);
 /// Runs a command, and returns the exit status.
 pub fn run(command: Command) -> u8 {
     let mut console = Console::new();
-    // A session in the terminal does this later.
+    // A session in the terminal does this later, and a language server has no work that Ctrl-C should leave it after.
     let is_at_prompt = matches!(&command, Command::Session(args) if args.script.is_none() && !args.web);
-    if !is_at_prompt {
+    if !is_at_prompt && !matches!(command, Command::Lsp { .. }) {
         console.catch_interrupts();
     }
     let verdict = match command {
@@ -37,6 +37,16 @@ pub fn run(command: Command) -> u8 {
             let runs = Runs::new().count(runs).steps(steps);
             let work = |model: &Model, options| model.simulate(runs, &Part { only, scope }.narrow(options));
             run_on(&file, &common, USUAL_TIMEOUT, &mut console, work)
+        }
+        Command::Lsp { solving, loading, .. } => {
+            let settings = induct_lsp::Settings {
+                loader: loading.loader(),
+                options: solving.options(),
+                timeout: solving.timeout.unwrap_or(USUAL_TIMEOUT),
+                timeout_of_inference: solving.timeout.unwrap_or(TIMEOUT_OF_INFERENCE),
+                page: |report| page(std::slice::from_ref(report)),
+            };
+            induct_lsp::serve(settings).map(|()| Verdict::Proved)
         }
         Command::Infer { file, output, common } => infer(&file, output.as_deref(), &common, &mut console),
         Command::Session(args) => crate::session::run(&args, &mut console),

@@ -23,8 +23,21 @@ pub struct Automaton {
     pub(crate) invariants: Vec<Claim>,
     /// What is to be checked.
     pub specifications: Vec<Claim>,
+    /// Where each name is declared.
+    pub places: Vec<(String, Names, Span)>,
     /// What the author should know.
     pub warnings: Vec<Diagnostic>,
+}
+
+/// A kind of name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Names {
+    /// Such as the number of processes.
+    Parameters,
+    /// Counters of messages sent.
+    Shared,
+    /// Locations.
+    Locations,
 }
 
 /// One process's move.

@@ -19,6 +19,7 @@ impl Automaton {
             fairness,
             invariants,
             specifications,
+            places: _,
             warnings: _,
         } = self;
         for names in [parameters, shared, locations] {

@@ -16,6 +16,6 @@ mod read;
 mod run;
 
 pub use audit::audit;
-pub use automaton::{Automaton, Claim, Rule};
+pub use automaton::{Automaton, Claim, Names, Rule};
 pub use check::check;
-pub use read::declarations::{Block, Names, Reader, parse};
+pub use read::declarations::{Block, Reader, parse};

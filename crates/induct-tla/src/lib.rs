@@ -19,5 +19,6 @@ pub use module::claim::{Sample, Theorem};
 pub use module::inference::Sketch;
 pub use module::load::{Module, Tla, load};
 pub use module::simulation::{Walked, Walks};
+pub use syntax::heads::{Head, Role, heads};
 
 type Checked<T> = Result<T, induct_logic::Diagnostic>;

@@ -29,6 +29,8 @@
 //! Nothing here is global: [`Options`], progress and cancellation are values, and any number of checks may run at once.
 
 pub mod build;
+#[doc(hidden)]
+pub mod editor;
 mod error;
 mod language;
 mod load;

@@ -40,3 +40,10 @@ fn infer_lists_no_option_that_it_refuses() {
     let help = Desk::with("m.pyv", LOCK).run(&["infer", "--help"]).expect(0, "--html").out;
     assert!(!help.contains("--only") && !help.contains("--scope"), "{help}");
 }
+
+#[test]
+fn the_language_server_ends_when_its_input_does_or_is_no_protocol() {
+    let desk = Desk::with("m.pyv", LOCK);
+    desk.shell("$INDUCT lsp < /dev/null").expect(2, "error:");
+    desk.shell("$INDUCT lsp --stdio < m.pyv").expect(2, "error:");
+}

@@ -7,24 +7,13 @@ use induct_logic::{Diagnostic, Source, Span, Value, with_large_stack};
 use super::expressions::{Checked, MAX_NUMBER, Meaning, Parser, Scope, variable};
 use super::tokens::{Kind, Token};
 use crate::formula::{Formula, Linear, Var};
-use crate::{Automaton, Claim, Rule};
+use crate::{Automaton, Claim, Names, Rule};
 
 const MAX_NAMES: usize = 2_000;
 const MAX_RULES: usize = 20_000;
 /// A step may raise any subset of them.
 const MAX_RECEIVES: usize = 8;
 const MAX_ERRORS: usize = 20;
-
-/// A kind of name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Names {
-    /// Such as the number of processes.
-    Parameters,
-    /// Counters of messages sent.
-    Shared,
-    /// Locations.
-    Locations,
-}
 
 /// A kind of item.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -257,7 +246,8 @@ fn declare(parser: &mut Parser, automaton: &mut Automaton, kind: Names) -> Check
         Names::Locations => (&mut automaton.locations, Var::Location),
     };
     bind(parser, &name, Meaning::of(var(names.len())))?;
-    names.push(name.text);
+    names.push(name.text.clone());
+    automaton.places.push((name.text, kind, name.span));
     Ok(())
 }
 

@@ -39,7 +39,7 @@ pub struct Module {
     pub configured: Option<Configured>,
     /// Every file that was read.
     pub sources: Vec<Arc<Source>>,
-    scope: Scope,
+    pub(super) scope: Scope,
 }
 
 impl Module {

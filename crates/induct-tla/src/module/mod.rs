@@ -6,4 +6,5 @@ mod dialect;
 pub(crate) mod group;
 pub(crate) mod inference;
 pub(crate) mod load;
+mod outline;
 pub(crate) mod simulation;

@@ -3,6 +3,7 @@
 pub(crate) mod config;
 mod cst;
 mod expressions;
+pub(crate) mod heads;
 mod limits;
 mod precedence;
 mod proofs;

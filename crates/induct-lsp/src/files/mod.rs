@@ -1,0 +1,4 @@
+//! The texts that are open, and places in them.
+
+pub(crate) mod text;
+pub(crate) mod uri;
