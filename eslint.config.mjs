@@ -8,5 +8,6 @@ export default [
     files: ["crates/induct-driver/web/*.js"],
     languageOptions: { sourceType: "script", globals: { ...globals.browser, cytoscape: "readonly" } },
   },
-  { files: ["tests/browser/*.mjs"], languageOptions: { globals: globals.node } },
+  { files: ["editors/vscode/*.js"], languageOptions: { sourceType: "commonjs", globals: globals.node } },
+  { files: ["tests/browser/*.mjs", "editors/vscode/*.mjs"], languageOptions: { globals: globals.node } },
 ];

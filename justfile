@@ -17,7 +17,15 @@ test-current-z3:
 
 # Drive the pages in headless Chromium.
 test-browser:
-    cargo build && npm ci && node --test tests/browser/session.test.mjs
+    cargo build && npm ci && node --test tests/browser/*.test.mjs
+
+# Drive the language server from headless Neovim.
+test-editor:
+    cargo build && scripts/test-editor
+
+# Package the VS Code extension as target/induct.vsix.
+extension:
+    scripts/package-extension
 
 # Accept the snapshots as they now come out.
 snapshots:
