@@ -105,7 +105,18 @@ fn the_first_lesson_runs_as_shown() {
 #[test]
 fn the_other_pages_run_as_shown() {
     follow("README.md");
-    for page in ["claims", "ivy-liveness", "languages", "liveness", "modelling", "tla", "tutorial", "unknown"] {
+    for page in [
+        "claims",
+        "counterexamples",
+        "ivy-liveness",
+        "languages",
+        "liveness",
+        "modelling",
+        "testing",
+        "tla",
+        "tutorial",
+        "unknown",
+    ] {
         follow(&format!("docs/{page}.md"));
     }
 }
