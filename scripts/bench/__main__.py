@@ -5,6 +5,7 @@ from pathlib import Path
 
 import alone
 import growth
+import inference
 import peers
 from measure import ROOT, Setting
 
@@ -18,7 +19,9 @@ BENCHMARKS = {
     "steady": alone.steady,
     "large": alone.large,
     "memory": alone.memory,
-    "infer": alone.infer,
+    "infer": inference.ivybench,
+    "infer-duoai": inference.duoai,
+    "infer-hard": inference.hard,
     "mypyvy": peers.mypyvy,
     "ivy": peers.ivy,
     "wild": peers.wild,

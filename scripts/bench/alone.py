@@ -2,14 +2,13 @@
 
 import itertools
 import json
-import shutil
 import statistics
 import subprocess
 import tempfile
 import time
 from pathlib import Path
 
-from measure import ROOT, Setting, row, run, short
+from measure import ROOT, Setting, row, short
 
 SPECS = ROOT / "specs"
 
@@ -104,24 +103,3 @@ def memory(setting: Setting) -> None:
     row("file", "seconds")
     for done, path in sorted(runs, key=lambda it: -it[0].seconds)[:15]:
         row(short(path), done.seconds)
-
-
-def infer(setting: Setting) -> None:
-    """If ivy_check is on PATH, it checks each output."""
-    peer, solved = shutil.which("ivy_check"), 0
-    row("file", "seconds", "lemmas", "peak (MiB)", "ivy_check")
-    with tempfile.TemporaryDirectory() as directory:
-        chord = Path(directory, "specs/chord.pyv")
-        chord.parent.mkdir()
-        chord.write_text((SPECS / "chord.pyv").read_text().split("invariant [")[0])
-        for path in setting.chosen([*sorted(setting.corpus.glob("ivybench/*/*.ivy")), chord]):
-            output = Path(directory, f"out{path.suffix}")
-            done = setting.induct("infer", "--json", path, "--output", output, limit=setting.limit(120))
-            lemmas, accepted = "unsolved", ""
-            if done.status == 0:
-                lemmas, solved = str(len(json.loads(done.output)["inferred"])), solved + 1
-            if done.status == 0 and peer and path.suffix == ".ivy":
-                status = run([peer, "complete=fo", output], 30, cwd=Path(directory)).status
-                accepted = "accepts" if status == 0 else "no answer in 30 s" if status < 0 else "REJECTS"
-            row(short(path), done.seconds, lemmas, round(done.megabytes), accepted)
-    print(f"{solved} solved")

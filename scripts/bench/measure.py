@@ -24,6 +24,7 @@ class Run:
     status: int
     megabytes: float
     output: str
+    cpu_seconds: float
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,8 @@ def run(command: Command, limit: float, cwd: Path | None = None, env: dict[str, 
             end()
         child.returncode = os.waitstatus_to_exitcode(status)
         output.seek(0)
-        return Run(seconds, child.returncode, usage.ru_maxrss / 1024, output.read().decode(errors="replace"))
+        text = output.read().decode(errors="replace")
+        return Run(seconds, child.returncode, usage.ru_maxrss / 1024, text, usage.ru_utime + usage.ru_stime)
 
 
 def find(program: str) -> Path:

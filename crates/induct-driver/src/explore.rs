@@ -232,12 +232,15 @@ impl Session {
             Strengthening::Bug(bounded) => return Ok(self.execution(bounded)),
             Strengthening::Lemmas(results) => results,
         };
-        let lemmas =
-            systems.iter().zip(&results).flat_map(|(system, it)| it.lemmas().iter().map(move |it| (system, it)));
-        let mut changes = Vec::new();
-        for (key, (system, lemma)) in self.fresh_names().zip(lemmas) {
-            let formula = Some(spec.dialect.formula_text(system, lemma));
-            changes.push(Change { key, formula, dropped: false, home: system.home.clone() });
+        let mut changes: Vec<Change> = Vec::new();
+        for (system, result) in systems.iter().zip(&results) {
+            let is_free = |name: &str| {
+                spec.dialect.is_label(name) && self.is_fresh(name) && changes.iter().all(|change| change.key != name)
+            };
+            for (lemma, key) in result.lemmas().iter().zip(induct_infer::names(result.lemmas(), is_free)) {
+                let formula = Some(spec.dialect.formula_text(system, lemma));
+                changes.push(Change { key, formula, dropped: false, home: system.home.clone() });
+            }
         }
         if changes.is_empty() { Ok(None) } else { self.commit(changes).map(|()| None) }
     }

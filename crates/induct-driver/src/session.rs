@@ -171,10 +171,11 @@ impl Session {
 
     /// Names for so many new conjectures.
     pub(crate) fn fresh_names(&self) -> impl Iterator<Item = String> + '_ {
-        let is_free = |name: &String| {
-            !self.draft.text.contains(name.as_str()) && self.draft.entries.iter().all(|it| it.key != *name)
-        };
-        (1..).map(|number| format!("inv{number}")).filter(is_free)
+        (1..).map(|number| format!("inv{number}")).filter(|name| self.is_fresh(name))
+    }
+
+    pub(crate) fn is_fresh(&self, name: &str) -> bool {
+        !self.draft.text.contains(name) && self.draft.entries.iter().all(|it| it.key != name)
     }
 
     /// Adds a conjecture, written in the file's language, perhaps after a label in brackets. Returns its name.

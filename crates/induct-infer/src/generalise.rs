@@ -1,14 +1,15 @@
-//! From one CTI to a few universal conjectures that would exclude it.
+//! From one CTI to a few conjectures that would exclude it.
 //!
 //! Conjectures come from two sources: the shortest that allow all sampled states, and the CTI's diagram shrunk against
 //! induction and against bounded reachability. Those that a short execution breaks are dropped, and the inductive ones
-//! come first.
+//! come first. Where a proof may need `exists`, the shortest conjectures lead astray. So inference is run for a while,
+//! and if it finds a proof, the lemmas of that proof come before all others.
 
 use std::sync::Arc;
 use std::time::Duration;
 
 use induct_core::{Bounded, Deadline, Options, Scope, Unrolling, are_all_met, bounded_check, obligations};
-use induct_logic::{Evaluator, Fact, Structure, Symbol, SymbolKind, System, Term};
+use induct_logic::{Evaluator, Fact, Op, Structure, Symbol, SymbolKind, System, Term};
 use induct_solver::finite::{Bounds, Grounder, Halt};
 use itertools::Itertools;
 
@@ -17,12 +18,19 @@ use crate::clause::limits::Limits;
 use crate::clause::separate::Separator;
 use crate::clause::states::StateSet;
 use crate::clause::vocabulary::{Role, State, Vocabulary};
+use crate::clause::witnesses::Strata;
+use crate::finish::polish::readable;
 use crate::finite::instance::{Instance, NUMBERS, Pattern};
 use crate::finite::sample::Sampler;
 use crate::finite::shrink::{Exclusion, RelativeInduction, among_distinct};
 use crate::problem::{Problem, strengthened};
+use crate::race::{Inferred, infer};
+use crate::simulate::pool::Simulator;
 
 const LIMITS: Limits = Limits::universal(12);
+const LIMITS_WITH_EXISTS: Limits = Limits::of_members(12, 11).unstratified();
+const SIMULATED_BATCHES: usize = 12;
+const TIME_TO_INFER: Duration = Duration::from_secs(30);
 const SAMPLED_STEPS: usize = 2_500;
 const ENUMERATED: usize = 12;
 const OFFERED: usize = 4;
@@ -92,42 +100,90 @@ pub struct Generaliser {
 impl Generaliser {
     /// Conjectures that exclude `state`, best first. If some of its [`facts`] are `picked`, they use only those.
     pub fn candidates(&self, state: &Structure, picked: &[Term], deadline: &Deadline) -> Vec<Candidate> {
-        let problem = Problem::new(&self.system, &self.options);
+        let problem = Problem::new(&self.system, &self.system, &self.options);
+        let mut universal = Vec::new();
+        if !picked.is_empty() || !self.promises_witnesses() {
+            universal = self.best(self.formulas(&problem, state, picked, LIMITS, deadline), state, deadline);
+        }
+        if !picked.is_empty() || !universal.is_empty() {
+            return universal;
+        }
+        let from_proof = self.best(self.lemmas_of_a_proof(state, deadline), state, deadline);
+        if !from_proof.is_empty() {
+            return from_proof;
+        }
+        self.best(self.formulas(&problem, state, picked, LIMITS_WITH_EXISTS, deadline), state, deadline)
+    }
+
+    /// Whether an axiom says that something exists for all values of a variable, as that any two quorums meet.
+    fn promises_witnesses(&self) -> bool {
+        let is_witness = |term: &Term| matches!(term.op(), Op::Exists(_)) && !term.free_vars().is_empty();
+        self.system.axioms.iter().any(|axiom| axiom.formula.quantifier_normal_form().any(&is_witness))
+    }
+
+    /// Those that exclude `state`, if a proof is found soon.
+    fn lemmas_of_a_proof(&self, state: &Structure, deadline: &Deadline) -> Vec<Term> {
+        let turn = deadline.within(TIME_TO_INFER.min(deadline.remaining() / 2));
+        let Inferred::Invariant(lemmas) = infer(&self.system, &self.options, &turn) else { return Vec::new() };
+        let mut evaluator = Evaluator::new(state, &self.system.definitions);
+        lemmas.into_iter().filter(|lemma| evaluator.holds(lemma) == Ok(false)).collect()
+    }
+
+    /// Different conjectures that exclude `state` and allow the sampled states, shortest first.
+    fn formulas(
+        &self,
+        problem: &Problem,
+        state: &Structure,
+        picked: &[Term],
+        limits: Limits,
+        deadline: &Deadline,
+    ) -> Vec<Term> {
         let vocabulary = &problem.vocabulary;
         let Some(read) = vocabulary.read(state, &self.system.definitions, 0) else { return Vec::new() };
         let (mut diagram, at) = Cube::diagram(vocabulary, &read);
+        diagram.literals.retain(|literal| literal.is_plain(vocabulary));
         if !picked.is_empty() {
             let is_picked = |literal: &&Literal| picked.contains(&fact(vocabulary, &diagram, &at, literal));
             let literals = diagram.literals.iter().filter(is_picked).cloned().collect_vec();
             diagram = among_distinct(vocabulary, &diagram, &literals);
         }
-        let reachable = self.sampled(&problem, &read.sizes, &deadline.within(TIME_PER_STAGE));
+        let mut simulator = Simulator::new(problem, self.options.seed);
+        let sampled = self.sampled(problem, &mut simulator, &read.sizes, &deadline.within(TIME_PER_STAGE));
+        let is_unreached = |cube: &Cube| sampled.find(cube).is_none() && simulator.pool.find(cube).is_none();
         let mut cubes = Vec::new();
-        if reachable.len() > 0 {
+        if sampled.len() > 0 {
             let turn = deadline.within(TIME_PER_STAGE);
-            let is_usable = |literal: &Literal| diagram.literals.contains(literal);
-            cubes = Separator::new(vocabulary, &reachable, &read, is_usable, None, &turn).shortest(LIMITS, ENUMERATED);
+            let is_usable = |literal: &Literal| match limits.existential {
+                0 => diagram.literals.contains(literal),
+                _ => limits.admits(literal, vocabulary),
+            };
+            let strata = Strata::any(vocabulary);
+            let separator = Separator::new(vocabulary, &sampled, &read, is_usable, Some((&strata, limits)), &turn);
+            cubes = separator.allowing(|cube| simulator.pool.find(cube)).shortest(limits, ENUMERATED);
         }
-        for cube in self.shrunk(&problem, &read, &diagram, &at, &deadline.within(TIME_TO_SHRINK)) {
-            if reachable.find(&cube).is_none() {
-                cubes.push(cube);
-            }
+        let shrunk = self.shrunk(problem, &read, &diagram, &at, &deadline.within(TIME_TO_SHRINK));
+        cubes.extend(shrunk.into_iter().filter(is_unreached));
+        if picked.is_empty() {
+            cubes = cubes.into_iter().map(|cube| cube.with_most_variables(is_unreached)).collect();
         }
-        cubes.sort_by_key(|cube| cube.literals.iter().map(|literal| literal.cost(vocabulary)).sum::<usize>());
-        if !picked.is_empty() && reachable.find(&diagram).is_none() {
+        cubes.sort_by_key(|cube| cube.cost(vocabulary) + cube.lacking.as_ref().map_or(0, |it| 2 * it.literals.len()));
+        if !picked.is_empty() && is_unreached(&diagram) {
             cubes.push(diagram);
         }
-        let formulas = cubes.iter().map(|cube| cube.conjecture(vocabulary)).unique_by(Term::canonical).collect();
-        let formulas = self.distinct(formulas, &deadline.within(TIME_PER_STAGE));
-        self.best(formulas, state, deadline)
+        let written = |cube: &Cube| match cube.conjecture(vocabulary) {
+            formula if limits.existential > 0 => readable(&formula),
+            formula => formula,
+        };
+        self.distinct(cubes.iter().map(written).unique_by(Term::canonical).collect(), &deadline.within(TIME_PER_STAGE))
     }
 
-    /// Reachable states at these sizes, and at slightly larger ones.
-    fn sampled(&self, problem: &Problem, sizes: &[usize], deadline: &Deadline) -> StateSet {
+    /// Reachable states at these sizes, and at slightly larger ones. Many more are left in the simulator's pool.
+    fn sampled(&self, problem: &Problem, simulator: &mut Simulator, sizes: &[usize], deadline: &Deadline) -> StateSet {
         let mut sampler = Sampler::new(problem, self.options.seed);
         let mut reachable = StateSet::default();
         let larger = sizes.iter().map(|size| (*size).max(2) + 1).collect_vec();
         for sizes in [sizes, &larger] {
+            simulator.simulate(sizes, SIMULATED_BATCHES, &[], deadline);
             for state in sampler.sample(sizes, SAMPLED_STEPS, deadline) {
                 reachable.add(&problem.vocabulary, &state);
             }

@@ -6,15 +6,18 @@
 mod bug;
 mod clause;
 mod enumerate;
+mod finish;
 mod finite;
 mod generalise;
 mod houdini;
 mod isolates;
+mod model;
 mod pdr;
 mod problem;
 mod race;
-mod trim;
+mod simulate;
 
+pub use finish::describe::{Description, describe, names};
 pub use generalise::{Candidate, Generaliser, facts};
 pub use houdini::{InductiveSubset, houdini};
 pub use isolates::{Strengthening, infer_each};

@@ -69,7 +69,7 @@ impl<'p> Frames<'p> {
         if problem.vocabulary.shape(sizes).atoms > MAX_ATOMS || sizes.iter().sum::<usize>() > MAX_ELEMENTS {
             return Err(Halt::TooLarge);
         }
-        let mut first_step = Unrolling::from_init(&problem.system);
+        let mut first_step = Unrolling::from_init(&problem.model);
         first_step.step_any(false);
         let instance = |context| Instance::new(&problem.vocabulary, sizes, context, None, deadline);
         let mut step = instance(&problem.step)?;
@@ -118,7 +118,8 @@ impl<'p> Frames<'p> {
         let vocabulary = &self.problem.vocabulary;
         let mut pending = vec![(state, self.depth)];
         while let Some((state, level)) = pending.last() {
-            let (diagram, at) = Cube::diagram(vocabulary, state);
+            let (mut diagram, at) = Cube::diagram(vocabulary, state);
+            diagram.literals.retain(|literal| literal.is_plain(vocabulary));
             let level = *level;
             if level == 0 || matches!(self.initial.seek(&diagram.literals, &at, &[], deadline)?, Pattern::Possible) {
                 return Ok(Blocking::Reachable);

@@ -3,20 +3,25 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use induct_core::{Cache, Context, Counterexample, Deadline, Finding, Options, Unrolling, discharge, obligations};
-use induct_logic::{Fact, SortGraph, System, Term};
+use induct_logic::{Evaluator, Fact, SortGraph, Structure, System, Term};
 use itertools::Itertools;
 
 use crate::clause::cube::Cube;
 use crate::clause::vocabulary::{Sizes, State, Vocabulary, is_first_order};
 use crate::clause::witnesses::Strata;
+use crate::model::phrases::Phrases;
 
 pub(crate) struct Problem {
+    /// What the checker is given.
     pub system: Arc<System>,
+    /// What the searches run: the system, or a slice of it.
+    pub model: Arc<System>,
     pub vocabulary: Vocabulary,
     /// The conjuncts of the file's own invariants.
     pub goals: Vec<Term>,
     /// An initial state, at time 1.
     pub initial: Arc<Context>,
+    pub any_state: Arc<Context>,
     /// One step from any state.
     pub step: Arc<Context>,
     pub options: Options,
@@ -41,15 +46,13 @@ struct Offers {
 pub(crate) struct Cti {
     pub before: Option<State>,
     pub after: Option<State>,
+    /// The position of the action, where it is known.
+    pub action: Option<usize>,
 }
 
 impl Cti {
     pub fn initial(state: State) -> Self {
-        Self { before: None, after: Some(state) }
-    }
-
-    pub fn step(before: State, after: State) -> Self {
-        Self { before: Some(before), after: Some(after) }
+        Self { before: None, after: Some(state), action: None }
     }
 
     fn state(&self) -> Option<&State> {
@@ -97,36 +100,43 @@ pub fn strengthened(system: &System, lemmas: &[Term]) -> Arc<System> {
 }
 
 impl Problem {
-    pub fn new(system: &Arc<System>, options: &Options) -> Self {
-        let mut step = Unrolling::from_any_state(system);
+    pub fn new(system: &Arc<System>, model: &Arc<System>, options: &Options) -> Self {
+        let mut step = Unrolling::from_any_state(model);
         step.step_any(false);
         let goals = system.invariants.iter().flat_map(|invariant| invariant.property.fact.formula.conjuncts());
         let cache = options.cache.clone().unwrap_or_else(|| Arc::new(Cache::in_memory()));
         let mut problem = Self {
             system: system.clone(),
-            vocabulary: Vocabulary::of(system),
+            model: model.clone(),
+            vocabulary: Vocabulary::of(model),
             goals: goals.collect(),
-            initial: Unrolling::from_init(system).finish(),
+            initial: Unrolling::from_init(model).finish(),
+            any_state: Unrolling::from_any_state(model).finish(),
             step: step.finish(),
             options: Options { cache: Some(cache), fail_fast: true, ..options.clone() },
             offers: Mutex::default(),
         };
-        problem.keep_vocabulary_stratified();
+        problem.vocabulary.add_phrases(Phrases::of(model));
+        problem.mark_stratified();
         problem
     }
 
-    /// A definition that leads out of the decidable fragment gives lemmas that hold only because instances are finite.
-    fn keep_vocabulary_stratified(&mut self) {
+    /// The same problem with nothing sliced away.
+    pub fn whole(&self) -> Self {
+        Self::new(&self.system, &self.system, &self.options)
+    }
+
+    /// A definition that leads out of the decidable fragment may give lemmas that hold only because instances are finite.
+    fn mark_stratified(&mut self) {
         let strata = self.strata();
         for index in 0..self.vocabulary.predicates.len() {
             let body = self.step.substituted(&self.vocabulary.predicates[index].body);
-            self.vocabulary.predicates[index].signs = [false, true].map(|sign| {
+            self.vocabulary.predicates[index].stratified = [false, true].map(|sign| {
                 let mut graph = SortGraph::default();
                 graph.add(&body.signed(!sign).closed(), &());
                 !body.has_binder() || strata.allows(&self.vocabulary, &graph)
             });
         }
-        self.vocabulary.predicates.retain(|predicate| predicate.signs.contains(&true));
     }
 
     /// Whether an induction may lean on a formula. The checker knows too little of closure to follow one that did.
@@ -139,6 +149,11 @@ impl Problem {
     }
 
     pub fn strata(&self) -> Strata {
+        Strata::of(&self.vocabulary, &self.sort_graph())
+    }
+
+    /// That of the steps and the goals.
+    pub fn sort_graph(&self) -> SortGraph<()> {
         let mut graph = SortGraph::default();
         for formula in self.step.formulas() {
             graph.add(&formula, &());
@@ -148,7 +163,7 @@ impl Problem {
             graph.add(&goal.negated(), &());
             graph.add(&goal, &());
         }
-        Strata::of(&self.vocabulary, &graph)
+        graph
     }
 
     /// Every claim of a proof comes from here, and rests on all the obligations that `induct check` would pose.
@@ -168,6 +183,14 @@ impl Problem {
         verdict
     }
 
+    /// The step in a model of [`Self::step`], unless it is too large to learn from.
+    pub fn read_step(&self, model: &Structure) -> Option<Cti> {
+        let read = |time| self.vocabulary.read(model, &self.step.definitions, time);
+        let mut evaluator = Evaluator::new(model, &self.step.definitions);
+        let action = self.step.choices(0).position(|taken| evaluator.holds(taken) == Ok(true));
+        Some(Cti { before: Some(read(0)?), after: Some(read(1)?), action })
+    }
+
     fn read_cti(&self, counterexample: &Counterexample) -> Option<Cti> {
         let mut states = Vec::new();
         for structure in induct_core::structures(counterexample).iter() {
@@ -175,7 +198,7 @@ impl Problem {
         }
         let mut states = states.into_iter();
         let before = if counterexample.initial { None } else { states.next() };
-        Some(Cti { before, after: states.next() })
+        Some(Cti { before, after: states.next(), action: None })
     }
 
     /// Replaces what `search` offers, and returns what the other does.

@@ -3,6 +3,7 @@
 //! Enumeration finds short lemmas, with existential quantifiers too. Property-directed search finds long universal
 //! ones. Each offers its conjectures to the other. If time runs out, those of the offers that are inductive are kept.
 
+use std::cell::OnceCell;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -11,10 +12,11 @@ use induct_logic::{System, Term};
 
 use crate::bug::{self, LIKELY_DEPTH};
 use crate::enumerate::learn::Learner;
+use crate::finish::trim::finished;
 use crate::houdini::houdini;
+use crate::model::slice::sliced;
 use crate::pdr::Pdr;
 use crate::problem::{CheckerVerdict, Problem, SearchResult, strengthened};
-use crate::trim::trimmed;
 
 /// The time that is kept back for finding out which lemmas are proved, if that is at most one part in so many.
 const TIME_TO_SUM_UP: Duration = Duration::from_secs(2);
@@ -55,13 +57,16 @@ pub fn infer(system: &Arc<System>, options: &Options, deadline: &Deadline) -> In
     let search_deadline = deadline.within(deadline.remaining().saturating_sub(reserve));
     // The lemmas are for safety. The caller's own check of the result takes in the liveness claims.
     let safety = Arc::new(System { liveness: Vec::new(), ..System::clone(system) });
-    let problem = Arc::new(Problem::new(&safety, options));
+    let model = sliced(&safety).map_or_else(|| safety.clone(), Arc::new);
+    let problem = Arc::new(Problem::new(&safety, &model, options));
     match first_result(&problem, &search_deadline) {
         Some(Inferred::Invariant(lemmas)) => {
             options.report(0, None, "dropping what the proof does not need");
             // Half of the time is left for the caller's own check of the result.
             let time = (start.elapsed() + EXTRA_TIME_TO_TRIM).min(deadline.remaining() / 2);
-            Inferred::Invariant(trimmed(&problem, lemmas, &deadline.within(time)))
+            let is_in_slice = |lemma: &Term| lemma.symbols().iter().all(|symbol| model.symbols.contains(symbol));
+            let problem = if lemmas.iter().all(is_in_slice) { problem } else { Arc::new(problem.whole()) };
+            Inferred::Invariant(finished(&problem, lemmas, &deadline.within(time)))
         }
         Some(other) => other,
         None => Inferred::Unfinished(proved_offers(&problem, reserve)),
@@ -96,9 +101,13 @@ fn by_enumeration(problem: &Problem, deadline: &Deadline) -> Option<Inferred> {
     conclude(problem, Learner::new(problem, problem.options.seed, deadline).run(), deadline)
 }
 
-/// Takes turns with bounded checking, which also copes with what cannot be grounded.
+/// Takes turns with bounded checking, which also copes with what cannot be grounded, and with enumeration over the whole
+/// system, since state that no action reads may be there for the sake of the proof.
 fn by_pdr(problem: &Problem, deadline: &Deadline) -> Option<Inferred> {
     let mut pdr = Pdr::new(problem, deadline);
+    let whole = OnceCell::new();
+    let mut learner = None;
+    let mut has_more_to_learn = !Arc::ptr_eq(&problem.system, &problem.model);
     let mut turn = FIRST_TURN;
     let mut depth = LIKELY_DEPTH;
     while !deadline.is_due() {
@@ -115,6 +124,16 @@ fn by_pdr(problem: &Problem, deadline: &Deadline) -> Option<Inferred> {
         // A system that cannot be grounded may need no lemma at all.
         if pdr.is_stuck && matches!(problem.check_lemmas(&[], &deadline.within(turn)), CheckerVerdict::Proved) {
             return Some(Inferred::Invariant(Vec::new()));
+        }
+        let learning = deadline.within(turn);
+        while has_more_to_learn && !learning.is_due() {
+            let whole = whole.get_or_init(|| problem.whole());
+            let learner = learner.get_or_insert_with(|| Learner::new(whole, problem.options.seed, deadline));
+            let Some(result) = learner.next_turn() else { continue };
+            if let Some(inferred) = conclude(whole, result, deadline) {
+                return Some(inferred);
+            }
+            has_more_to_learn = false;
         }
         turn = turn.saturating_mul(2);
         depth += EXTRA_DEPTH_PER_TURN;

@@ -80,6 +80,19 @@ fn picked_facts_are_generalised() {
 }
 
 #[test]
+fn first_candidates_finish_a_proof_about_quorums() {
+    let mut session = session(crate::inference::VOTE);
+    let mut added = Vec::new();
+    while session.check() != Status::Proved {
+        let best = session.generalise(&[]).unwrap().remove(0);
+        assert!(best.excludes_cti && added.len() < 4, "{added:?} {best:?}");
+        session.add(&best.text).unwrap();
+        added.push(best.text);
+    }
+    assert!(added.iter().any(|lemma| lemma.contains("exists")), "{added:?}");
+}
+
+#[test]
 fn a_real_bug_is_told_from_a_weak_invariant() {
     assert!(session(LOCK).explain().unwrap().is_none());
     let bug = session(&LOCK.replace("free & !new", "!new")).explain().unwrap().unwrap();

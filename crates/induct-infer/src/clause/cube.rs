@@ -63,9 +63,19 @@ impl Literal {
         match predicate.role {
             Role::Equality => 1,
             Role::Graph if self.sign => 1,
-            Role::Defined => 3,
+            Role::Defined | Role::Reason | Role::Part => 3,
             _ => 2,
         }
+    }
+
+    /// Whether a conjecture stays in the decidable fragment with it.
+    pub fn is_stratified(&self, vocabulary: &Vocabulary) -> bool {
+        vocabulary.predicates[self.predicate].stratified[usize::from(self.sign)]
+    }
+
+    /// Whether it is stratified, and says what the model has a symbol for.
+    pub fn is_plain(&self, vocabulary: &Vocabulary) -> bool {
+        !vocabulary.predicates[self.predicate].role.is_phrase() && self.is_stratified(vocabulary)
     }
 
     pub fn term(&self, vocabulary: &Vocabulary, slot: impl Fn(u8) -> Term) -> Term {
@@ -94,8 +104,40 @@ impl Cube {
         (Self { sorts, literals, lacking: None }, identity)
     }
 
+    /// That of its literals together.
+    pub fn cost(&self, vocabulary: &Vocabulary) -> usize {
+        self.literals.iter().map(|literal| literal.cost(vocabulary)).sum()
+    }
+
     pub fn with(&self, literals: Vec<Literal>) -> Self {
         Self { sorts: self.sorts.clone(), literals, lacking: None }
+    }
+
+    /// The pattern with its slots split for as long as it still `holds`, so that `r(X, X)` may become `r(X, Y)`. A small
+    /// state has one element in many roles.
+    pub fn with_most_variables(mut self, holds: impl Fn(&Cube) -> bool) -> Self {
+        const MAX_PLACES: usize = 6;
+        let mut pending = self.slots();
+        while let Some(slot) = pending.pop().filter(|_| self.sorts.len() < usize::from(BOUND[0])) {
+            let places = self.literals.iter().enumerate().flat_map(|(literal, it)| {
+                it.args.iter().positions(|arg| *arg == slot).map(move |position| (literal, position))
+            });
+            let fresh = self.sorts.len() as u8;
+            let split = |moved: Vec<(usize, usize)>| {
+                let mut cube = self.clone();
+                cube.sorts.push(self.sorts[usize::from(slot)]);
+                for (literal, position) in moved {
+                    cube.literals[literal].args[position] = fresh;
+                }
+                cube
+            };
+            let found = places.skip(1).take(MAX_PLACES).powerset().skip(1).map(split).find(&holds);
+            if let Some(cube) = found {
+                self = cube;
+                pending.extend([slot, fresh]);
+            }
+        }
+        self
     }
 
     /// Whether it is a part of `other`, slot for slot. Its conjecture is then the stronger.

@@ -14,11 +14,15 @@ use super::states::{Block, Match, StateSet};
 use super::vocabulary::{Role, State, Vocabulary};
 use super::witnesses::{Strata, Witnesses};
 
+/// Universal conjectures that are longer than the shortest by more are very many, and seldom better.
+const SLACK: usize = 2;
 const MAX_MATCHES: usize = 4_096;
 /// Of the matches that are still to be ruled out, so many are compared for the one with the fewest ways to do it.
 const COMPARED_MATCHES: usize = 48;
 /// Reading the clock costs more than a visit.
 const VISITS_PER_LOOK_AT_CLOCK: usize = 256;
+
+type Finder<'a> = Box<dyn Fn(&Cube) -> Option<Match<'a>> + 'a>;
 
 /// What would rule out one match.
 struct Refuters {
@@ -29,6 +33,8 @@ struct Refuters {
 pub(crate) struct Separator<'a> {
     vocabulary: &'a Vocabulary,
     known: &'a StateSet,
+    /// Is asked about what the known states allow.
+    second_opinion: Finder<'a>,
     deadline: &'a Deadline,
     diagram: Cube,
     costs: Vec<usize>,
@@ -57,14 +63,19 @@ impl<'a> Separator<'a> {
     ) -> Self {
         let (mut diagram, identity) = Cube::diagram(vocabulary, state);
         diagram.literals.retain(keeps);
-        // What is true of the state is likelier to matter than what is false of it.
-        diagram.literals.sort_by_key(|literal| (!literal.sign, !vocabulary.predicates[literal.predicate].is_mutable));
+        // What is true of the state is likelier to matter than what is false of it. But to deny `a = b` or `a < b`
+        // says less than to assert a comparison, and so gives the stronger conjecture.
+        diagram.literals.sort_by_key(|literal| {
+            let predicate = &vocabulary.predicates[literal.predicate];
+            (literal.sign == predicate.compares_numbers(), !predicate.is_mutable)
+        });
         let witnesses = existentials.map_or_else(Witnesses::default, |(strata, limits)| {
             Witnesses::false_in(vocabulary, &Block::of(vocabulary, state), (&diagram, &identity), strata, limits)
         });
         Self {
             vocabulary,
             known,
+            second_opinion: Box::new(|_| None),
             deadline,
             costs: diagram.literals.iter().map(|literal| literal.cost(vocabulary)).collect(),
             rules_out: vec![FixedBitSet::new(); diagram.literals.len()],
@@ -80,6 +91,11 @@ impl<'a> Separator<'a> {
         }
     }
 
+    /// Allows also the states in which `find` finds a pattern.
+    pub fn allowing(self, find: impl Fn(&Cube) -> Option<Match<'a>> + 'a) -> Self {
+        Self { second_opinion: Box::new(find), ..self }
+    }
+
     /// Ends the search at the first result that passes `test`.
     pub fn until(self, test: impl FnMut(&Cube) -> bool + 'a) -> Self {
         Self { suffices: Box::new(test), ..self }
@@ -92,7 +108,8 @@ impl<'a> Separator<'a> {
         allowed.insert_range(..);
         let has_universal = self.known.find(&self.diagram).is_none();
         for budget in 1..=limits.universal.max(limits.existential) {
-            if budget <= limits.universal && has_universal {
+            let shortest = self.found.iter().find(|cube| cube.lacking.is_none()).map(|cube| cube.cost(self.vocabulary));
+            if budget <= limits.universal && has_universal && shortest.is_none_or(|cost| budget <= cost + SLACK) {
                 self.extend(budget, allowed.clone(), None);
             }
             if budget <= limits.existential {
@@ -163,13 +180,19 @@ impl<'a> Separator<'a> {
     fn new_match(&mut self, ending: Option<usize>) -> Option<usize> {
         let literals = self.chosen.iter().sorted().map(|literal| self.diagram.literals[*literal].clone()).collect();
         let cube = Cube { lacking: ending.map(|ending| self.witnesses.get(ending)), ..self.diagram.with(literals) };
-        let Some(found) = self.known.find(&cube) else {
-            let is_weaker = self.found.iter().any(|earlier| earlier.subsumes(&cube));
-            if !is_weaker && !self.counts_elements(&cube) {
-                self.is_spent |= (self.suffices)(&cube);
-                self.found.push(cube);
-            }
-            return None;
+        let found = match self.known.find(&cube) {
+            Some(found) => found,
+            None if self.found.iter().any(|earlier| earlier.subsumes(&cube)) => return None,
+            None => match (self.second_opinion)(&cube) {
+                Some(found) => found,
+                None => {
+                    if !self.counts_elements(&cube) {
+                        self.is_spent |= (self.suffices)(&cube);
+                        self.found.push(cube);
+                    }
+                    return None;
+                }
+            },
         };
         let Match { block, lanes, assignment } = self.widened(found, cube.slots());
         let index = self.matches.len();
@@ -244,6 +267,7 @@ mod tests {
             role,
             is_mutable: role == Role::Relation,
             signs: [true; 2],
+            stratified: [true; 2],
         };
         let relation = |name: &str, arity: usize| {
             let symbol = Symbol::new(name, SymbolKind::Rigid, vec![node.clone(); arity], Sort::BOOL);

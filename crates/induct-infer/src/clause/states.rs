@@ -3,7 +3,7 @@
 //! States of one size share a block, which has for each atom one bit for each state. A pattern is sought by filling its
 //! slots one by one, and keeping the states in which all literals so far hold.
 
-use std::ops::{BitAnd, BitOr, Not};
+use std::ops::{BitAnd, BitOr, BitXor, Not};
 
 use rustc_hash::FxHashSet;
 
@@ -19,8 +19,37 @@ const MAX_STORED_BITS: usize = 1_600_000_000;
 pub(crate) struct Lanes([u64; WORDS]);
 
 impl Lanes {
+    pub const COUNT: usize = 64 * WORDS;
+    pub const ALL: Self = Self([!0; WORDS]);
+
+    pub fn one(lane: usize) -> Self {
+        Self(std::array::from_fn(|index| u64::from(index == lane / 64) << (lane % 64)))
+    }
+
+    pub fn has(self, lane: usize) -> bool {
+        self.0[lane / 64] >> (lane % 64) & 1 == 1
+    }
+
+    pub fn iter(self) -> impl Iterator<Item = usize> {
+        self.0.into_iter().enumerate().flat_map(|(index, mut word)| {
+            std::iter::from_fn(move || {
+                let bit = (word != 0).then(|| word.trailing_zeros() as usize)?;
+                word &= word - 1;
+                Some(64 * index + bit)
+            })
+        })
+    }
+
+    pub fn random(random: &mut fastrand::Rng) -> Self {
+        Self(std::array::from_fn(|_| random.u64(..)))
+    }
+
+    pub fn count(self) -> u32 {
+        self.0.iter().map(|word| word.count_ones()).sum()
+    }
+
     pub fn any(self) -> bool {
-        self != Self::default()
+        self.0.iter().fold(0, |any, word| any | word) != 0
     }
 
     /// Just the first state among them.
@@ -43,6 +72,13 @@ impl BitOr for Lanes {
     type Output = Self;
     fn bitor(self, other: Self) -> Self {
         Self(std::array::from_fn(|index| self.0[index] | other.0[index]))
+    }
+}
+
+impl BitXor for Lanes {
+    type Output = Self;
+    fn bitxor(self, other: Self) -> Self {
+        Self(std::array::from_fn(|index| self.0[index] ^ other.0[index]))
     }
 }
 
@@ -70,7 +106,7 @@ pub(crate) struct Match<'b> {
 }
 
 /// The order in which a cube's slots are filled, each with the literals that can then be tested.
-struct Plan<'c> {
+pub(crate) struct Plan<'c> {
     slots: Vec<(u8, usize)>,
     tests: Vec<Vec<&'c Literal>>,
     lacking: Option<&'c Witness>,
@@ -86,6 +122,17 @@ impl Block {
         let mut block = Self::empty(vocabulary, &state.sizes);
         block.push(state);
         block
+    }
+
+    /// Given the truth of each atom in each of the `present` states.
+    pub fn from_lanes(shape: Shape, present: Lanes, atoms: Vec<Lanes>) -> Self {
+        Self { shape, present, count: Lanes::COUNT, atoms }
+    }
+
+    /// The first state among `lanes`.
+    pub fn state(&self, lanes: Lanes) -> State {
+        let lane = lanes.first();
+        State { sizes: self.shape.sizes.clone(), truths: self.atoms.iter().map(|atom| (*atom & lane).any()).collect() }
     }
 
     fn push(&mut self, state: &State) {
@@ -141,7 +188,7 @@ impl Block {
         })
     }
 
-    fn find(&self, plan: &Plan) -> Option<Match<'_>> {
+    pub fn find(&self, plan: &Plan) -> Option<Match<'_>> {
         let mut assignment = [0; 64];
         self.search(plan, 0, self.present, &mut assignment).map(|lanes| Match { block: self, lanes, assignment })
     }
@@ -152,7 +199,7 @@ impl Block {
 }
 
 impl<'c> Plan<'c> {
-    fn of(cube: &'c Cube) -> Self {
+    pub fn of(cube: &'c Cube) -> Self {
         let slots: Vec<_> = cube.slots().into_iter().map(|slot| (slot, cube.sorts[usize::from(slot)])).collect();
         let mut tests = vec![Vec::new(); slots.len() + 1];
         for literal in &cube.literals {

@@ -3,6 +3,8 @@
 use induct_logic::{Definition, Evaluator, Op, Sort, Structure, Symbol, System, Term, Value, Var, tuples};
 use itertools::Itertools;
 
+use crate::model::phrases::Phrases;
+
 /// The number of elements of each of the vocabulary's sorts.
 pub(crate) type Sizes = Vec<usize>;
 
@@ -21,6 +23,17 @@ pub(crate) enum Role {
     Equality,
     /// It abbreviates a formula over other predicates.
     Defined,
+    /// These four are the kinds of [`Phrases`].
+    Reason,
+    Part,
+    Nested,
+    Tagged,
+}
+
+impl Role {
+    pub fn is_phrase(self) -> bool {
+        matches!(self, Role::Reason | Role::Part | Role::Nested | Role::Tagged)
+    }
 }
 
 pub(crate) struct Predicate {
@@ -32,6 +45,8 @@ pub(crate) struct Predicate {
     pub is_mutable: bool,
     /// Whether a pattern may say that it is false, and that it is true.
     pub signs: [bool; 2],
+    /// Whether a conjecture stays in the decidable fragment if its pattern does.
+    pub stratified: [bool; 2],
 }
 
 pub(crate) struct Vocabulary {
@@ -53,6 +68,12 @@ pub(crate) struct Shape {
 pub(crate) struct State {
     pub sizes: Sizes,
     pub truths: Vec<bool>,
+}
+
+impl Predicate {
+    pub fn compares_numbers(&self) -> bool {
+        matches!(self.body.op(), Op::Eq | Op::Less) && self.body.args()[0].sort().is_number()
+    }
 }
 
 impl State {
@@ -108,7 +129,13 @@ impl Vocabulary {
                     Some(values) => {
                         values.for_each(|value| vocabulary.add(term.equals(&Term::literal(sort, value)), role))
                     }
-                    None => vocabulary.add(term.equals(&Term::literal(sort, sort.fit(0))), role),
+                    None => {
+                        let zero = Term::literal(sort, sort.fit(0));
+                        vocabulary.add(term.equals(&zero), role);
+                        if sort.fit(-1) < 0 {
+                            vocabulary.add(term.less(&zero), role);
+                        }
+                    }
                 }
             }
         }
@@ -119,10 +146,10 @@ impl Vocabulary {
         };
         for ((first, left), (second, right)) in numbers("X").iter().cartesian_product(&numbers("Z")) {
             if left.sort() == right.sort() && left != right {
-                vocabulary.add(left.less(right), Role::Relation);
                 if first <= second {
                     vocabulary.add(left.equals(right), Role::Relation);
                 }
+                vocabulary.add(left.less(right), Role::Relation);
             }
         }
         for sort in vocabulary.sorts.clone() {
@@ -130,6 +157,17 @@ impl Vocabulary {
             vocabulary.add(left.equals(&right), Role::Equality);
         }
         vocabulary
+    }
+
+    pub fn add_phrases(&mut self, Phrases { reasons, parts, nested, tagged }: Phrases) {
+        let kinds = [(tagged, Role::Tagged), (reasons, Role::Reason), (parts, Role::Part), (nested, Role::Nested)];
+        for (phrases, role) in kinds {
+            for phrase in phrases {
+                if phrase.free_vars().iter().all(|var| self.position(var.sort()).is_some()) {
+                    self.add(phrase, role);
+                }
+            }
+        }
     }
 
     fn add(&mut self, body: Term, role: Role) {
@@ -141,7 +179,14 @@ impl Vocabulary {
             is_mutable: body.mentions(Symbol::is_mutable),
             body,
             role,
-            signs: [true; 2],
+            signs: match role {
+                // A reason is only concluded, and outside `exists` a variable can name the value of a function.
+                Role::Reason => [true, false],
+                Role::Nested => [false; 2],
+                Role::Tagged => [false, true],
+                _ => [true; 2],
+            },
+            stratified: [true; 2],
         });
     }
 

@@ -100,8 +100,10 @@ impl Family {
                 diagram.sorts.iter().positions(|it| *it == sort && strata.0[sort][bound[0]]).map(|slot| slot as u8);
             free.chain(bound.iter().positions(|it| *it == sort).map(|position| BOUND[position])).collect_vec()
         };
+        let is_quantifier_free = |role| !matches!(role, Role::Defined | Role::Reason | Role::Part);
         let mut literals = Vec::new();
-        for (index, predicate) in vocabulary.predicates.iter().enumerate().filter(|(_, it)| it.role != Role::Defined) {
+        for (index, predicate) in vocabulary.predicates.iter().enumerate().filter(|(_, it)| is_quantifier_free(it.role))
+        {
             for args in tuples(predicate.sorts.iter().map(|sort| slots(*sort)).collect()).take(10 * MAX_LITERALS) {
                 let [first, second] = BOUND.map(|slot| args.contains(&slot));
                 let signs: &[bool] = match (binder, predicate.role) {
@@ -131,7 +133,9 @@ impl Family {
         let is_mutable = |literal: &&Literal| vocabulary.predicates[literal.predicate].is_mutable;
         let is_guard = |it: &Literal| !is_mutable(&it) && it.sign != matches!(self.binder, Binder::Group(..));
         let free = usize::from(members.len() > 1 && literals.clone().any(is_guard));
-        1 + 2 * (members.len() - free) + if literals.filter(is_mutable).any(|literal| literal.sign) { 0 } else { 3 }
+        // To deny `le(ballot(N), B)` is to say that something has happened.
+        let is_event = |it: &Literal| it.sign || vocabulary.predicates[it.predicate].role == Role::Nested;
+        1 + 2 * (members.len() - free) + if literals.filter(is_mutable).any(is_event) { 0 } else { 3 }
     }
 
     fn has_membership(&self, vocabulary: &Vocabulary, members: &[u16]) -> bool {
@@ -182,8 +186,10 @@ impl Family {
             }
             _ => {
                 let of_kind = |is_mutable: bool, sign: bool| {
-                    let is_of_kind =
-                        |it: &Literal| vocabulary.predicates[it.predicate].is_mutable == is_mutable && it.sign == sign;
+                    let is_of_kind = |it: &Literal| {
+                        let predicate = &vocabulary.predicates[it.predicate];
+                        predicate.is_mutable == is_mutable && (it.sign == sign || predicate.role == Role::Nested)
+                    };
                     self.literals.iter().positions(is_of_kind).map(|position| position as u16).collect_vec()
                 };
                 let mixed = tuples(vec![of_kind(false, true), of_kind(true, true), of_kind(true, false)]);

@@ -35,39 +35,46 @@ fn witness(sort: &induct_logic::Sort, index: usize) -> Symbol {
     Symbol::new(format!("witness {index} of {sort}"), SymbolKind::Rigid, Vec::new(), sort.clone())
 }
 
-/// The literal that says that `formula` fails in the next state, at constants that the solver picks.
-fn failure(grounder: &mut Grounder, formula: &Term) -> Result<Lit, Halt> {
+/// The literal that says that `formula` fails at `time`, at constants that the solver picks.
+pub(crate) fn failure(grounder: &mut Grounder, formula: &Term, time: u32) -> Result<Lit, Halt> {
     let (vars, body) = formula.strip_forall();
     let earlier = |index: usize| vars[..index].iter().filter(|var| var.sort() == vars[index].sort()).count();
     let constants = (0..vars.len()).map(|index| witness(vars[index].sort(), earlier(index)).of(&[])).collect_vec();
-    Ok(!grounder.formula(&body.instantiate(vars, &constants).shifted(1))?)
+    Ok(!grounder.formula(&body.instantiate(vars, &constants).shifted(time))?)
+}
+
+/// `context` on the structures with up to `extra` elements beyond one of each sort.
+pub(crate) fn ground(
+    problem: &Problem,
+    context: &Context,
+    extra: usize,
+    deadline: &Deadline,
+) -> Result<Grounder, Halt> {
+    let bounds = Bounds {
+        sizes: Scope::new(),
+        others: Some(extra + 1),
+        extra: Some(extra),
+        exact: false,
+        numbers: NUMBERS.to_vec(),
+    };
+    let mut grounder = Grounder::new(&context.definitions, bounds, deadline, None);
+    for (sort, index) in problem.vocabulary.sorts.iter().cartesian_product(0..EARLY_WITNESSES) {
+        grounder.row(&witness(sort, index), &[])?;
+    }
+    context.hypotheses.iter().try_for_each(|hypothesis| grounder.assert(&hypothesis.formula))?;
+    let optional = grounder.optional_elements();
+    let too_many = grounder.circuit.at_least(&optional, extra + 1)[extra];
+    grounder.circuit.require([!too_many]);
+    Ok(grounder)
 }
 
 impl<'p> BoundedInduction<'p> {
     /// For the structures with up to `extra` elements beyond one of each sort.
     pub fn new(problem: &'p Problem, extra: usize, deadline: &Deadline) -> Result<Self, Halt> {
-        let ground = |context: &Context| {
-            let bounds = Bounds {
-                sizes: Scope::new(),
-                others: Some(extra + 1),
-                extra: Some(extra),
-                exact: false,
-                numbers: NUMBERS.to_vec(),
-            };
-            let mut grounder = Grounder::new(&context.definitions, bounds, deadline, None);
-            for (sort, index) in problem.vocabulary.sorts.iter().cartesian_product(0..EARLY_WITNESSES) {
-                grounder.row(&witness(sort, index), &[])?;
-            }
-            context.hypotheses.iter().try_for_each(|hypothesis| grounder.assert(&hypothesis.formula))?;
-            let optional = grounder.optional_elements();
-            let too_many = grounder.circuit.at_least(&optional, extra + 1)[extra];
-            grounder.circuit.require([!too_many]);
-            Ok(grounder)
-        };
         Ok(Self {
             problem,
-            initial: ground(&problem.initial)?,
-            step: ground(&problem.step)?,
+            initial: ground(problem, &problem.initial, extra, deadline)?,
+            step: ground(problem, &problem.step, extra, deadline)?,
             switches: FxHashMap::default(),
         })
     }
@@ -79,8 +86,8 @@ impl<'p> BoundedInduction<'p> {
         assumed: impl Iterator<Item = (usize, &'t Term)>,
         deadline: &Deadline,
     ) -> Result<BoundedAnswer, Halt> {
-        let Problem { vocabulary, initial, step, .. } = self.problem;
-        let fails = failure(&mut self.initial, formula)?;
+        let Problem { vocabulary, initial, .. } = self.problem;
+        let fails = failure(&mut self.initial, formula, 1)?;
         if self.initial.circuit.solve(&[fails], deadline).ok_or(Halt::Stopped)? {
             let state = vocabulary.read(&self.initial.structure(), &initial.definitions, 1);
             return Ok(BoundedAnswer::Broken(Cti::initial(state.ok_or(Halt::TooLarge)?)));
@@ -94,15 +101,13 @@ impl<'p> BoundedInduction<'p> {
             }
             switches.push((number, self.switches[&number]));
         }
-        let fails = failure(&mut self.step, formula)?;
+        let fails = failure(&mut self.step, formula, 1)?;
         let assumptions = [fails].into_iter().chain(switches.iter().map(|(_, switch)| *switch)).collect_vec();
         if !self.step.circuit.solve(&assumptions, deadline).ok_or(Halt::Stopped)? {
             let needed = switches.iter().filter(|(_, switch)| self.step.circuit.is_in_core(*switch));
             return Ok(BoundedAnswer::Inductive { needs: needed.map(|(number, _)| *number).collect() });
         }
-        let model = self.step.structure();
-        let read = |time| vocabulary.read(&model, &step.definitions, time).ok_or(Halt::TooLarge);
-        Ok(BoundedAnswer::Broken(Cti::step(read(0)?, read(1)?)))
+        self.problem.read_step(&self.step.structure()).map(BoundedAnswer::Broken).ok_or(Halt::TooLarge)
     }
 
     /// Frees the solver of a conjecture that will not be assumed again.

@@ -9,13 +9,14 @@ use induct_core::Deadline;
 use itertools::Itertools;
 
 use super::conjectures::{Addition, Conjectures, Trial};
-use crate::clause::cube::Cube;
+use crate::clause::cube::{Cube, Literal};
 use crate::clause::limits::Limits;
 use crate::clause::separate::Separator;
 use crate::clause::states::{Block, StateSet};
 use crate::clause::vocabulary::{State, Vocabulary};
 use crate::clause::witnesses::Strata;
 use crate::problem::Cti;
+use crate::simulate::pool::Pool;
 
 /// So many conjectures are tried against one state.
 const MAX_CANDIDATES: usize = 300;
@@ -32,6 +33,8 @@ pub(crate) enum Choice {
     Adopted,
     /// The shortest that excludes the state, which is not inductive as things stand.
     Guess(Cube),
+    /// Simulated states refute all that were tried, so there may be others once those are known.
+    Refuted,
     /// No conjecture within the limits excludes the state.
     Inseparable,
 }
@@ -46,6 +49,7 @@ enum Candidates {
 pub(crate) struct Chooser<'a, 'p> {
     pub vocabulary: &'a Vocabulary,
     pub allowed: &'a StateSet,
+    pub pool: &'a Pool,
     pub strata: &'a Strata,
     pub conjectures: &'a mut Conjectures<'p>,
     pub deadline: &'a Deadline,
@@ -75,7 +79,9 @@ impl Chooser<'_, '_> {
             Candidates::OneAdopted => return Choice::Adopted,
             Candidates::AllFailed(failed) => failed,
         };
-        let Some(shortest) = failed.first() else { return Choice::Inseparable };
+        let Some(shortest) = failed.iter().find(|cube| self.pool.find(cube).is_none()) else {
+            return if failed.is_empty() { Choice::Inseparable } else { Choice::Refuted };
+        };
         if limits.existential > 0 && self.adopt_support(&failed) > 0 {
             return Choice::Adopted;
         }
@@ -100,7 +106,10 @@ impl Chooser<'_, '_> {
 
     fn try_candidates(&mut self, state: &State, limits: Limits) -> Candidates {
         let existentials = Some((self.strata, limits));
-        let separator = Separator::new(self.vocabulary, self.allowed, state, |_| true, existentials, self.deadline);
+        let (vocabulary, pool) = (self.vocabulary, self.pool);
+        let is_usable = |literal: &Literal| limits.admits(literal, vocabulary);
+        let separator = Separator::new(vocabulary, self.allowed, state, is_usable, existentials, self.deadline);
+        let separator = separator.allowing(|cube| pool.glimpse(cube));
         let mut has_adopted = false;
         let try_one = |cube: &Cube| {
             has_adopted = self.adopt(cube);
@@ -116,7 +125,9 @@ impl Chooser<'_, '_> {
             return false;
         }
         match self.conjectures.try_out(&cube.conjecture(self.vocabulary)) {
-            Trial::SeemsInductive => self.conjectures.add(cube.clone()) == Addition::NewlyAlive,
+            Trial::SeemsInductive => {
+                self.pool.find(cube).is_none() && self.conjectures.add(cube.clone()) == Addition::NewlyAlive
+            }
             Trial::Broken(cti) => {
                 self.remember(cti);
                 false
@@ -126,7 +137,7 @@ impl Chooser<'_, '_> {
     }
 
     fn remember(&mut self, cti: Cti) {
-        let Cti { before: Some(start), after: Some(end) } = cti else { return };
+        let Cti { before: Some(start), after: Some(end), .. } = cti else { return };
         if start.extra_elements() <= MAX_EXTRA_IN_FAILURE {
             let before = Block::of(self.vocabulary, &start);
             let after = Block::of(self.vocabulary, &end);

@@ -153,6 +153,15 @@ impl<'p> Conjectures<'p> {
         Addition::NewlyAlive
     }
 
+    /// Brings back those that are not known to be false.
+    pub fn revive(&mut self, numbers: &[usize]) {
+        for number in numbers {
+            if self.all[*number].standing == Standing::Shelved {
+                self.all[*number].standing = Standing::Alive;
+            }
+        }
+    }
+
     pub fn is_goal(&self, number: usize) -> bool {
         self.all[number].is_goal()
     }
@@ -166,6 +175,19 @@ impl<'p> Conjectures<'p> {
     pub fn lemmas(&self, numbers: &[usize]) -> Vec<Term> {
         let lemmas = numbers.iter().sorted().filter(|number| !self.is_goal(**number));
         lemmas.map(|number| self.all[*number].formula.clone()).collect()
+    }
+
+    /// The guesses with no existential formula, alive or not.
+    pub fn universal(&self) -> Vec<usize> {
+        let vocabulary = &self.problem.vocabulary;
+        let is_universal =
+            |cube: &Cube| cube.lacking.is_none() && !cube.conjecture(vocabulary).strip_forall().1.has_binder();
+        self.all.iter().positions(|conjecture| conjecture.cube.as_ref().is_some_and(is_universal)).collect()
+    }
+
+    /// The cubes of those that are alive.
+    pub fn guesses(&self) -> Vec<Cube> {
+        self.cubes(&self.alive())
     }
 
     pub fn alive(&self) -> Vec<usize> {

@@ -8,38 +8,33 @@ use std::time::{Duration, Instant};
 
 use induct_core::Deadline;
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 use super::choose::{Choice, Chooser, Failure};
 use super::conjectures::{Addition, Conjectures, CtiSize, FIRST_EXTRA, MAX_EXTRA, StageResult};
+use super::probe::{Prober, Refutation};
 use crate::clause::cube::Cube;
 use crate::clause::limits::Limits;
 use crate::clause::states::{Block, StateSet};
-use crate::clause::vocabulary::State;
+use crate::clause::vocabulary::{Sizes, State};
 use crate::clause::witnesses::Strata;
 use crate::finite::sample::Sampler;
 use crate::problem::{CheckerVerdict, Cti, Problem, Search, SearchResult};
-
-/// Which alternations of quantifiers a conjecture may have.
-#[derive(Clone, Copy)]
-enum Alternation {
-    /// Those that stay in the decidable fragment.
-    Stratified,
-    Any,
-}
+use crate::simulate::pool::Simulator;
 
 /// The languages of conjectures, in the order in which they are tried.
-const LANGUAGES: [(Limits, Alternation); 11] = [
-    (Limits::universal(6), Alternation::Stratified),
-    (Limits::universal(8), Alternation::Stratified),
-    (Limits::of_members(8, 10), Alternation::Stratified),
-    (Limits::of_members(8, 7), Alternation::Any),
-    (Limits::any(8, 8), Alternation::Stratified),
-    (Limits::universal(11), Alternation::Stratified),
-    (Limits::any(10, 10), Alternation::Stratified),
-    (Limits::of_members(10, 12), Alternation::Stratified),
-    (Limits::universal(15), Alternation::Stratified),
-    (Limits::any(10, 13), Alternation::Any),
-    (Limits::any(16, 15), Alternation::Any),
+const LANGUAGES: [Limits; 11] = [
+    Limits::universal(6),
+    Limits::universal(8),
+    Limits::of_members(8, 11),
+    Limits::of_members(8, 7).unstratified(),
+    Limits::any(8, 8),
+    Limits::universal(12),
+    Limits::of_members(10, 12).unstratified(),
+    Limits::any(10, 10).unstratified(),
+    Limits::of_members(10, 15),
+    Limits::universal(15),
+    Limits::any(16, 15).unstratified(),
 ];
 /// A later turn of a language is longer by half of the time that it has had.
 const FIRST_TURN: Duration = Duration::from_secs(4);
@@ -55,23 +50,34 @@ const LEAST_CHECKER_TIME: Duration = Duration::from_millis(400);
 const FIRST_SAMPLED_SIZES: [usize; 2] = [2, 3];
 const STEPS_PER_SAMPLE: usize = 300;
 const STEPS_AFTER_SHELVING: usize = STEPS_PER_SAMPLE / 4;
-/// A guess is left in peace once so many samples have brought no new state.
-const MAX_FRUITLESS_SAMPLES: usize = 3;
+const BATCHES_PER_SAMPLE: usize = 4;
+const MAX_SAMPLES_PER_GUESS: usize = 8;
 
 /// A language that may still suffice.
 struct Language {
     limits: Limits,
-    alternation: Alternation,
     time_spent: Duration,
+    /// The conjectures that were alive when its last turn ended.
+    guesses: Vec<usize>,
+    /// The states that no invariant in it excludes, though they may be unreachable.
+    conceded: Vec<State>,
 }
 
 pub(crate) struct Learner<'p> {
     problem: &'p Problem,
     deadline: Deadline,
+    /// Those that may still suffice.
+    languages: Vec<Language>,
     sampler: Sampler<'p>,
+    simulator: Simulator<'p>,
+    sampled: FxHashSet<Sizes>,
     reachable: StateSet,
     /// The reachable states, and those that no invariant within the limits excludes.
     allowed: StateSet,
+    conceded: Vec<State>,
+    prober: Prober<'p>,
+    /// When the present turn ends at the latest.
+    turn: Deadline,
     conjectures: Conjectures<'p>,
     failures: Vec<Failure>,
     /// The most extra elements that are tried before the checker is asked.
@@ -103,18 +109,26 @@ enum TurnEnd {
 
 /// The language whose turn it is. The narrower get more of the time.
 fn next_language(languages: &[Language]) -> Option<usize> {
-    let weighted = languages.iter().zip(1u32..).map(|(language, rank)| (language.time_spent + FIRST_TURN / 2) * rank);
-    weighted.position_min()
+    let claim = |(language, rank): (&Language, u32)| (language.time_spent + FIRST_TURN / 2) * rank * (rank + 2);
+    languages.iter().zip(1..).map(claim).position_min()
 }
 
 impl<'p> Learner<'p> {
     pub fn new(problem: &'p Problem, seed: u32, deadline: &Deadline) -> Self {
+        let untried =
+            |limits| Language { limits, time_spent: Duration::ZERO, guesses: Vec::new(), conceded: Vec::new() };
         Self {
             problem,
+            languages: LANGUAGES.into_iter().map(untried).collect(),
             deadline: deadline.clone(),
             sampler: Sampler::new(problem, seed),
+            simulator: Simulator::new(problem, seed),
+            sampled: FxHashSet::default(),
             reachable: StateSet::default(),
             allowed: StateSet::default(),
+            conceded: Vec::new(),
+            prober: Prober::new(problem),
+            turn: deadline.clone(),
             conjectures: Conjectures::new(problem, deadline),
             failures: Vec::new(),
             extra: FIRST_EXTRA + 1,
@@ -128,40 +142,58 @@ impl<'p> Learner<'p> {
 
     /// Shares the time among the languages that may still suffice.
     pub fn run(&mut self) -> SearchResult {
-        let untried = |(limits, alternation)| Language { limits, alternation, time_spent: Duration::ZERO };
-        let mut languages = LANGUAGES.into_iter().map(untried).collect_vec();
-        while let Some(next) = next_language(&languages) {
-            let start = Instant::now();
-            let turn = FIRST_TURN + languages[next].time_spent / 2;
-            match self.take_turn(&languages[next], turn) {
-                TurnEnd::SearchOver(result) => return result,
-                TurnEnd::TooNarrow => {
-                    languages.remove(next);
-                }
-                TurnEnd::OutOfTime => languages[next].time_spent += start.elapsed(),
+        loop {
+            if let Some(result) = self.next_turn() {
+                return result;
             }
-            self.conjectures.keep_inductive_subset(&self.deadline.within(turn));
-            let count = self.conjectures.alive().len();
-            log::debug!("{:?}: {:?} leave {count} conjectures", self.start.elapsed(), self.limits);
         }
-        SearchResult::Nothing
+    }
+
+    /// Gives one language a turn. Returns the result if the search is then over.
+    pub fn next_turn(&mut self) -> Option<SearchResult> {
+        let Some(next) = next_language(&self.languages) else { return Some(SearchResult::Nothing) };
+        let mut language = self.languages.remove(next);
+        let start = Instant::now();
+        let turn = FIRST_TURN + language.time_spent / 2;
+        match self.take_turn(&language, turn) {
+            TurnEnd::SearchOver(result) => return Some(result),
+            TurnEnd::TooNarrow => log::debug!("too narrow"),
+            TurnEnd::OutOfTime => {
+                language.time_spent += start.elapsed();
+                language.guesses = self.conjectures.alive();
+                language.conceded = std::mem::take(&mut self.conceded);
+                self.languages.insert(next, language);
+            }
+        }
+        self.conjectures.keep_inductive_subset(&self.deadline.within(turn));
+        let count = self.conjectures.alive().len();
+        log::debug!("{:?}: {:?} leave {count} conjectures", self.start.elapsed(), self.limits);
+        None
     }
 
     fn take_turn(&mut self, language: &Language, time: Duration) -> TurnEnd {
         self.limits = language.limits;
-        self.strata = match language.alternation {
-            Alternation::Stratified => self.problem.strata(),
-            Alternation::Any => Strata::any(&self.problem.vocabulary),
-        };
+        self.strata =
+            if self.limits.is_stratified { self.problem.strata() } else { Strata::any(&self.problem.vocabulary) };
         self.conjectures.time_per_check = time / CHECKS_PER_TURN;
         // What another language could not exclude, this one may.
         self.allowed = self.reachable.clone();
+        self.conceded.clone_from(&language.conceded);
+        for state in &self.conceded {
+            self.allowed.add(&self.problem.vocabulary, state);
+        }
+        self.conjectures.revive(&language.guesses);
+        // A short guess that no state has refuted may have lacked only a longer one to lean on.
+        if language.time_spent.is_zero() && self.limits.existential == 0 {
+            self.conjectures.revive(&self.conjectures.universal());
+        }
+        self.turn = self.deadline.within(OVERRUN_TO_CONFIRM * time);
         for size in FIRST_SAMPLED_SIZES {
             self.sample(&vec![size; self.problem.vocabulary.sorts.len()], STEPS_PER_SAMPLE);
         }
         let start = Instant::now();
         loop {
-            if let Some((steps, sizes)) = self.sampler.broken_after.take() {
+            if let Some((steps, sizes)) = self.sampler.broken_after.take().or(self.simulator.broken_after.take()) {
                 return TurnEnd::SearchOver(SearchResult::Bug { steps, sizes });
             }
             let allowance = match self.step() {
@@ -178,8 +210,20 @@ impl<'p> Learner<'p> {
     /// Returns how many conjectures the new states have refuted.
     fn sample(&mut self, sizes: &[usize], steps: usize) -> usize {
         let start = Instant::now();
-        let states = self.sampler.sample(sizes, steps, &self.deadline);
+        let mut states =
+            self.simulator.simulate(sizes, BATCHES_PER_SAMPLE, &self.conjectures.guesses(), &self.deadline);
+        self.sampled.insert(sizes.to_vec());
+        if !self.simulator.takes_every_action() {
+            log::trace!("walking at {sizes:?}");
+            states.extend(self.sampler.sample(sizes, steps, &self.deadline));
+        }
+        log::trace!("sampled {sizes:?} in {:?}", start.elapsed());
         self.time_sampling += start.elapsed();
+        self.know(states)
+    }
+
+    /// Takes in reachable states. Returns how many conjectures they refute.
+    fn know(&mut self, states: Vec<State>) -> usize {
         let mut fresh = StateSet::default();
         for state in states {
             for set in [&mut self.reachable, &mut self.allowed, &mut fresh] {
@@ -191,14 +235,16 @@ impl<'p> Learner<'p> {
 
     /// A wrong guess costs far more to find out by CTIs than by a state, which may be a little larger than the CTI.
     fn sample_near(&mut self, sizes: &[usize]) {
-        let mut fruitless = 0;
-        while fruitless < MAX_FRUITLESS_SAMPLES && self.has_time_to_sample() {
-            let nearby = self.sampler.near(sizes);
-            let known = self.reachable.len();
-            self.sample(&nearby, STEPS_PER_SAMPLE);
-            if self.reachable.len() == known {
-                fruitless += 1;
+        for _ in 0..MAX_SAMPLES_PER_GUESS {
+            if !self.has_time_to_sample() {
+                return;
             }
+            let start = Instant::now();
+            let nearby = self.sampler.near(sizes);
+            let states =
+                self.simulator.simulate(&nearby, BATCHES_PER_SAMPLE, &self.conjectures.guesses(), &self.deadline);
+            self.time_sampling += start.elapsed();
+            self.know(states);
         }
     }
 
@@ -261,7 +307,7 @@ impl<'p> Learner<'p> {
     /// Excludes the CTI's first state, or else allows its second. `broken` is the conjecture that it breaks, if known.
     fn learn(&mut self, cti: Cti, broken: Option<usize>) -> Step {
         let sizes = cti.sizes().to_vec();
-        if !self.sampler.knows(&sizes) {
+        if !self.sampled.contains(&sizes) {
             let refuted = self.sample(&sizes, STEPS_PER_SAMPLE);
             // The CTI may have been one only for a conjecture that is now gone.
             if refuted > 0 && broken.is_some() {
@@ -274,8 +320,19 @@ impl<'p> Learner<'p> {
         };
         match choice {
             Choice::Adopted => Step::Confirmed,
+            Choice::Refuted => Step::Guessed,
+            Choice::Inseparable if self.turn.is_due() => Step::EndsTurn(TurnEnd::OutOfTime),
             Choice::Guess(cube) => {
+                log::trace!("guess at {sizes:?}");
+                let guess = cube.conjecture(&self.problem.vocabulary);
                 let addition = self.conjectures.add(cube);
+                if let Some(Refutation { last, execution }) = self.prober.refute(&guess, &self.deadline) {
+                    let sizes = last.sizes.clone();
+                    self.know(vec![last]);
+                    self.simulator.start_from(&sizes, &execution, &self.deadline);
+                    self.sample(&sizes, STEPS_AFTER_SHELVING);
+                    return Step::Guessed;
+                }
                 self.sample_near(&sizes);
                 if addition == Addition::AlreadyAlive && broken.is_some() {
                     return Step::EndsTurn(TurnEnd::TooNarrow);
@@ -291,6 +348,7 @@ impl<'p> Learner<'p> {
 
     /// Accepts both states of a CTI, and shelves the conjectures that the second breaks.
     fn allow(&mut self, cti: Cti, sizes: &[usize]) -> Step {
+        log::trace!("inseparable at {sizes:?}");
         let vocabulary = &self.problem.vocabulary;
         let Some(after) = cti.after else { return Step::EndsTurn(TurnEnd::TooNarrow) };
         match &cti.before {
@@ -298,6 +356,7 @@ impl<'p> Learner<'p> {
             None => self.reachable.add(vocabulary, &after),
         }
         self.allowed.add(vocabulary, &after);
+        self.conceded.extend(cti.before.into_iter().chain([after.clone()]));
         let block = Block::of(vocabulary, &after);
         if self.conjectures.shelve(|cube| block.has(cube)) == 0 {
             return Step::EndsTurn(TurnEnd::TooNarrow);
@@ -311,12 +370,15 @@ impl<'p> Learner<'p> {
         let chooser = Chooser {
             vocabulary,
             allowed: &self.allowed,
+            pool: &self.simulator.pool,
             strata: &self.strata,
             conjectures: &mut self.conjectures,
-            deadline: &self.deadline,
+            deadline: &self.turn,
             failures: &mut self.failures,
         };
         let choice = chooser.choose(state, self.limits);
+        let useful = self.simulator.pool.take_useful();
+        self.know(useful);
         if !matches!(choice, Choice::Inseparable) {
             return choice;
         }

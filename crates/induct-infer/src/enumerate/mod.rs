@@ -4,4 +4,5 @@ pub(crate) mod bounded;
 pub(crate) mod choose;
 pub(crate) mod conjectures;
 pub(crate) mod learn;
+pub(crate) mod probe;
 pub(crate) mod unbounded;

@@ -50,11 +50,7 @@ pub(crate) fn check<'t>(
             Ok(UnboundedAnswer::Inductive { needs: needed.map(|position| numbers[position - first_assumed]).collect() })
         }
         Searched::Model(model) => {
-            let read = |time| vocabulary.read(&model, &step.definitions, time);
-            Ok(match (read(0), read(1)) {
-                (Some(before), Some(after)) => UnboundedAnswer::Broken(Cti::step(before, after)),
-                _ => UnboundedAnswer::BrokenByLargeState,
-            })
+            Ok(problem.read_step(&model).map_or(UnboundedAnswer::BrokenByLargeState, UnboundedAnswer::Broken))
         }
     }
 }

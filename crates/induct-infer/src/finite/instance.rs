@@ -1,12 +1,13 @@
 //! Executions of one exact size, as a propositional problem.
 
 use induct_core::{Context, Deadline};
-use induct_logic::Term;
+use induct_logic::{Structure, Symbol, Term, Value, tuples};
 use induct_solver::finite::{Bounds, Grounder, Halt, Lit};
 use itertools::Itertools;
 
 use crate::clause::cube::{Assignment, Literal};
 use crate::clause::vocabulary::{Shape, State, Vocabulary};
+use crate::problem::Problem;
 
 /// The values that inference tries for an integer.
 pub(crate) const NUMBERS: [i128; 5] = [0, 1, 2, 3, 4];
@@ -29,7 +30,46 @@ pub(crate) struct Instance {
     end: u32,
 }
 
+pub(crate) fn exact_bounds(vocabulary: &Vocabulary, sizes: &[usize], numbers: &[Value]) -> Bounds {
+    let named = vocabulary.sorts.iter().map(ToString::to_string).zip(sizes.iter().copied()).collect();
+    Bounds { sizes: named, others: Some(1), extra: None, exact: true, numbers: numbers.to_vec() }
+}
+
+/// Each symbol that is not derived, at each tuple.
+pub(crate) fn cells(problem: &Problem, sizes: &[usize]) -> Result<Vec<(Symbol, Vec<Value>)>, Halt> {
+    const MAX_CELLS: usize = 20_000;
+    let sized = Structure {
+        sizes: problem.vocabulary.sorts.iter().cloned().zip(sizes.iter().copied()).collect(),
+        ..Structure::default()
+    };
+    let mut cells = Vec::new();
+    for symbol in problem.model.symbols.iter().filter(|symbol| problem.model.definition(symbol).is_none()) {
+        let domains = symbol.domain().iter().map(|sort| sized.values(sort).map(Iterator::collect));
+        let all = tuples(domains.collect::<Option<_>>().ok_or(Halt::Unbounded)?);
+        cells.extend(all.take(MAX_CELLS + 1).map(|args| (symbol.clone(), args)));
+        if cells.len() > MAX_CELLS {
+            return Err(Halt::TooLarge);
+        }
+    }
+    Ok(cells)
+}
+
 impl Instance {
+    /// One whose states cannot be read or sought.
+    pub fn without_atoms(
+        vocabulary: &Vocabulary,
+        sizes: &[usize],
+        context: &Context,
+        seed: Option<u32>,
+        deadline: &Deadline,
+    ) -> Result<Self, Halt> {
+        let mut grounder =
+            Grounder::new(&context.definitions, exact_bounds(vocabulary, sizes, &NUMBERS), deadline, seed);
+        context.hypotheses.iter().try_for_each(|hypothesis| grounder.assert(&hypothesis.formula))?;
+        let end = *context.states.end();
+        Ok(Self { grounder, shape: vocabulary.shape(sizes), first: Vec::new(), last: Vec::new(), end })
+    }
+
     /// With a `seed`, its solutions are picked at random.
     pub fn new(
         vocabulary: &Vocabulary,
@@ -38,10 +78,8 @@ impl Instance {
         seed: Option<u32>,
         deadline: &Deadline,
     ) -> Result<Self, Halt> {
-        let named = vocabulary.sorts.iter().map(ToString::to_string).zip(sizes.iter().copied()).collect();
-        let bounds = Bounds { sizes: named, others: Some(1), extra: None, exact: true, numbers: NUMBERS.to_vec() };
-        let mut grounder = Grounder::new(&context.definitions, bounds, deadline, seed);
-        context.hypotheses.iter().try_for_each(|hypothesis| grounder.assert(&hypothesis.formula))?;
+        let mut instance = Self::without_atoms(vocabulary, sizes, context, seed, deadline)?;
+        let grounder = &mut instance.grounder;
         let mut atoms = |time: u32| -> Result<Vec<Lit>, Halt> {
             let bodies = vocabulary.predicates.iter().map(|predicate| predicate.body.shifted(time)).collect_vec();
             let atoms = vocabulary.atoms(sizes);
@@ -52,7 +90,7 @@ impl Instance {
         // A random walk knows where it is.
         let first = if seed.is_some() { Vec::new() } else { atoms(*context.states.start())? };
         let last = atoms(*context.states.end())?;
-        Ok(Self { grounder, shape: vocabulary.shape(sizes), first, last, end: *context.states.end() })
+        Ok(Self { first, last, ..instance })
     }
 
     fn state(&self, atoms: &[Lit]) -> State {

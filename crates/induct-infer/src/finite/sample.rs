@@ -5,12 +5,12 @@
 
 use fastrand::Rng;
 use induct_core::{Deadline, Favourites};
-use induct_logic::{Structure, Value, tuples};
+use induct_logic::Value;
 use induct_solver::finite::{Halt, Lit};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::instance::Instance;
+use super::instance::{self, Instance};
 use super::lru::LruCache;
 use crate::clause::vocabulary::{Sizes, State};
 use crate::problem::Problem;
@@ -54,18 +54,8 @@ pub(crate) struct Sampler<'p> {
 }
 
 fn rows(problem: &Problem, sizes: &[usize], instance: &mut Instance, time: u32) -> Result<Rows, Halt> {
-    let sized = Structure {
-        sizes: problem.vocabulary.sorts.iter().cloned().zip(sizes.iter().copied()).collect(),
-        ..Structure::default()
-    };
-    let mut rows = Vec::new();
-    for symbol in problem.system.symbols.iter().filter(|symbol| problem.system.definition(symbol).is_none()) {
-        let domains = symbol.domain().iter().map(|sort| sized.values(sort).map(Iterator::collect));
-        for args in tuples(domains.collect::<Option<_>>().ok_or(Halt::Unbounded)?) {
-            rows.push(instance.grounder.row(&symbol.at(time), &args)?.to_vec());
-        }
-    }
-    Ok(rows)
+    let cells = instance::cells(problem, sizes)?;
+    cells.iter().map(|(symbol, args)| Ok(instance.grounder.row(&symbol.at(time), args)?.to_vec())).collect()
 }
 
 fn cells(instance: &Instance, rows: &Rows) -> Cells {
@@ -140,13 +130,10 @@ impl<'p> Sampler<'p> {
         Self { problem, walkers, tried: FxHashMap::default(), random, broken_after: None }
     }
 
-    pub fn knows(&self, sizes: &[usize]) -> bool {
-        self.tried.contains_key(sizes)
-    }
-
     /// Some sizes that are the same or a little larger.
     pub fn near(&mut self, sizes: &[usize]) -> Sizes {
-        sizes.iter().map(|size| (size + usize::from(*size < MAX_GROWN_SIZE && self.random.bool())).max(2)).collect()
+        let most = self.random.usize(1..=2);
+        sizes.iter().map(|size| (size + self.random.usize(..=most)).clamp(2, MAX_GROWN_SIZE.max(*size))).collect()
     }
 
     /// Takes about so many steps in an instance, and returns the new states.

@@ -99,6 +99,11 @@ impl Circuit {
         gate
     }
 
+    /// Each conjunction that has been made, with its inputs. Its variable is later than theirs.
+    pub fn gates(&self) -> impl Iterator<Item = (Lit, &[Lit])> {
+        self.gates.iter().map(|(inputs, gate)| (*gate, &inputs[..]))
+    }
+
     /// Disjunction.
     pub fn or(&mut self, inputs: impl IntoIterator<Item = Lit>) -> Lit {
         !self.and(inputs.into_iter().map(|input| !input))

@@ -143,6 +143,12 @@ impl Grounder {
             .collect()
     }
 
+    /// Each [`row`](Self::row) so far that no definition fixes, with its symbol.
+    pub fn free_rows(&self) -> impl Iterator<Item = (&Symbol, &[(Value, Lit)])> {
+        let free = self.tables.iter().filter(|(_, table)| table.definition.is_none());
+        free.flat_map(|(symbol, table)| table.rows.values().map(move |row| (symbol, &row[..])))
+    }
+
     /// The structure of the last solution.
     pub fn structure(&self) -> Structure {
         let mut structure = Structure::default();

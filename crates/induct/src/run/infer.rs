@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use induct_core::{Bounded, Cache, Deadline, Reason};
-use induct_infer::{Inferred, Strengthening};
+use induct_infer::{Description, Inferred, Strengthening};
 use induct_lang::Spec;
-use induct_logic::{Source, System, Term};
+use induct_logic::{Source, Span, System, Term};
 use itertools::Itertools;
 
 use crate::model::Subject;
-use crate::{Error, Kind, Loader, Model, Options, Outcome, Report, Verdict};
+use crate::{Error, Kind, Loader, Message, Model, Options, Outcome, Report, Verdict};
 
 impl Model {
     /// Looks for the invariants that a proof of the model's claims lacks.
@@ -38,8 +38,16 @@ impl Model {
                 Strengthening::Bug(_) => Vec::new(),
                 Strengthening::Lemmas(results) => results,
             };
-            let found = systems.iter().zip(&results);
-            let declarations = found.flat_map(|(system, it)| declarations(spec, system, it.lemmas())).collect_vec();
+            let mut names = Vec::new();
+            let mut declarations = Vec::new();
+            for (system, result) in systems.iter().zip(&results) {
+                let is_free = |name: &str| self.is_free_label(spec, name) && !names.iter().any(|it| it == name);
+                let descriptions = induct_infer::describe(system, result.lemmas(), is_free, &options.core, deadline);
+                for (lemma, description) in result.lemmas().iter().zip(descriptions) {
+                    declarations.push(declaration(spec, system, lemma, &description));
+                    names.push(description.name);
+                }
+            }
             if results.is_empty() || !results.iter().all(|result| matches!(result, Inferred::Invariant(_))) {
                 report.inferred = Some(declarations);
                 report.obligations = self.undecided(&results, deadline);
@@ -48,6 +56,12 @@ impl Model {
             let stronger = self.strengthened(&results, &declarations)?;
             let checked = stronger.check_with(&options.timeout(deadline.remaining()));
             *report = Report { inferred: Some(declarations), ..checked };
+            if let Some(origin) = &self.origin {
+                let last_line = origin.source.text().lines().count();
+                for message in &mut report.diagnostics {
+                    keep_within_file(message, &self.name, last_line, &names);
+                }
+            }
             // A CTI of our own making would say nothing about the user's claims.
             for outcome in &mut report.obligations {
                 if outcome.counterexample.as_ref().is_some_and(|counterexample| !counterexample.initial) {
@@ -62,6 +76,14 @@ impl Model {
             }
             Ok(())
         })
+    }
+
+    fn is_free_label(&self, spec: &Spec, name: &str) -> bool {
+        let words = |text: &str| text.split(|it: char| !it.is_alphanumeric() && it != '_').any(|word| word == name);
+        let is_in_text = self.origin.as_ref().is_some_and(|origin| words(origin.source.text()));
+        spec.dialect.is_label(name)
+            && !is_in_text
+            && !spec.systems.iter().flat_map(|system| names_in(system)).any(words)
     }
 
     fn undecided(&self, results: &[Inferred], deadline: &Deadline) -> Vec<Outcome> {
@@ -109,8 +131,32 @@ impl Model {
     }
 }
 
-fn declarations(spec: &Spec, system: &System, lemmas: &[Term]) -> Vec<String> {
-    let dialect = &spec.dialect;
-    let conjecture = |lemma| dialect.conjecture(None, &dialect.formula_text(system, lemma), system.home.as_deref());
-    lemmas.iter().map(|lemma| conjecture(lemma).to_string()).collect()
+/// Those from included files too.
+fn names_in(system: &System) -> impl Iterator<Item = &str> {
+    let facts = system.properties().map(|property| &property.fact).chain(&system.axioms);
+    let actions = system.actions.iter().map(|action| action.name.as_str());
+    facts.map(|fact| fact.name.as_str()).chain(actions).chain(system.symbols.iter().map(|symbol| symbol.name()))
+}
+
+fn declaration(spec: &Spec, system: &System, lemma: &Term, description: &Description) -> String {
+    let formula = spec.dialect.formula_text(system, lemma);
+    let declaration = spec.dialect.conjecture(Some(&description.name), &formula, system.home.as_deref());
+    match &description.needed_by {
+        // A name may be made of a file's name, and must not end the comment.
+        Some((claim, action)) => format!("{declaration}  # for {claim} under {action}").replace(char::is_control, " "),
+        None => declaration.to_string(),
+    }
+}
+
+/// The lemmas are checked after the last line of the file. A message about such a place gives the lemma's name instead.
+fn keep_within_file(message: &mut Message, file: &str, last_line: usize, names: &[String]) {
+    let Some(mut diagnostic) = message.source.clone() else { return };
+    let is_beyond = |span: &Span| span.file() == file && span.line() > last_line;
+    for (place, text) in &mut diagnostic.notes {
+        let Some(span) = place.take_if(|span| is_beyond(span)) else { continue };
+        let name = names.iter().find(|name| span.text().is_some_and(|text| text.contains(&format!("[{name}]"))));
+        *text += &name.map_or(", in an inferred lemma".to_owned(), |name| format!(", in the inferred `{name}`"));
+    }
+    diagnostic.span.take_if(|span| is_beyond(span));
+    *message = Message { file: message.file.clone(), ..Message::of(diagnostic) };
 }

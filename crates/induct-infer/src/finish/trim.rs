@@ -9,25 +9,42 @@ use induct_logic::Term;
 use induct_solver::finite::Halt;
 use itertools::Itertools;
 
-use crate::enumerate::bounded::{BoundedAnswer, BoundedInduction};
+use super::judge::{Judge, Opinion, Rigour};
+use super::polish::{readable, strengthened_lemmas};
 use crate::problem::{CheckerVerdict, Problem, strengthened};
 
-/// The numbers of elements, beyond one of each sort, that are tried in turn.
-const EXTRA_ELEMENTS: [usize; 4] = [2, 4, 5, 7];
+const RIGOURS: [Rigour; 4] = [Rigour::Small(2), Rigour::Small(4), Rigour::AnySize(4), Rigour::Small(7)];
+
+/// Few and plain lemmas with which the checker proves the system, given that it does with `lemmas`.
+pub(crate) fn finished(problem: &Problem, lemmas: Vec<Term>, deadline: &Deadline) -> Vec<Term> {
+    let mut lemmas = trimmed(problem, lemmas, deadline);
+    let stronger = strengthened_lemmas(problem, &lemmas, &deadline.within(deadline.remaining() / 3));
+    if stronger != lemmas
+        && let CheckerVerdict::Proved = problem.check_lemmas(&stronger, &deadline.within(deadline.remaining() / 2))
+    {
+        lemmas = trimmed(problem, stronger, deadline);
+    }
+    lemmas.iter().map(readable).collect()
+}
 
 /// Some of `lemmas` with which the checker proves the system, given that it does with all of them.
-pub(crate) fn trimmed(problem: &Problem, mut lemmas: Vec<Term>, deadline: &Deadline) -> Vec<Term> {
+fn trimmed(problem: &Problem, mut lemmas: Vec<Term>, deadline: &Deadline) -> Vec<Term> {
     lemmas.sort_by_key(Term::size);
     // The small structures know nothing of assertions.
     if !problem.has_assertions() {
-        for extra in EXTRA_ELEMENTS {
-            let Ok(fewer) = needed_on_small_structures(problem, &lemmas, extra, deadline) else { break };
+        let mut refused = Vec::new();
+        for rigour in RIGOURS {
+            let Ok(fewer) = needed_by_judge(problem, &lemmas, rigour, deadline) else { break };
             if fewer.len() == lemmas.len() {
                 return fewer;
             }
-            if let CheckerVerdict::Proved = problem.check_lemmas(&fewer, &deadline.within(deadline.remaining() / 2)) {
+            if refused.contains(&fewer) {
+                continue;
+            }
+            if let CheckerVerdict::Proved = problem.check_lemmas(&fewer, &deadline.within(deadline.remaining() / 3)) {
                 return fewer;
             }
+            refused.push(fewer);
         }
     }
     needed_by_checker(problem, &lemmas, deadline)
@@ -41,15 +58,9 @@ fn needed_by_checker(problem: &Problem, lemmas: &[Term], deadline: &Deadline) ->
     needed.map(|position| lemmas[position - own].clone()).collect()
 }
 
-fn needed_on_small_structures(
-    problem: &Problem,
-    lemmas: &[Term],
-    extra: usize,
-    deadline: &Deadline,
-) -> Result<Vec<Term>, Halt> {
-    let mut solver = BoundedInduction::new(problem, extra, deadline)?;
-    let all = problem.goals.iter().chain(lemmas).collect_vec();
-    let is_assumed = all.iter().map(|formula| problem.may_assume(formula)).collect_vec();
+fn needed_by_judge(problem: &Problem, lemmas: &[Term], rigour: Rigour, deadline: &Deadline) -> Result<Vec<Term>, Halt> {
+    let mut judge = Judge::new(problem, rigour, deadline)?;
+    let all = [&problem.goals[..], lemmas].concat();
     let mut remaining = (0..all.len()).collect_vec();
     // For each formula that has been checked, those on which its induction rests.
     let mut needs: Vec<Option<Vec<usize>>> = vec![None; all.len()];
@@ -60,10 +71,9 @@ fn needed_on_small_structures(
             if needs[number].as_ref().is_some_and(|needed| !needed.contains(&candidate)) {
                 continue;
             }
-            let assumed = others.iter().filter(|other| is_assumed[**other]).map(|other| (*other, all[*other]));
-            match solver.check(all[number], assumed, deadline)? {
-                BoundedAnswer::Inductive { needs: needed } => needs[number] = Some(needed),
-                BoundedAnswer::Broken(_) => continue 'candidates,
+            match judge.opinion(&all, number, &others)? {
+                Opinion::Inductive { needs: needed } => needs[number] = Some(needed),
+                Opinion::Broken { .. } | Opinion::Undecided => continue 'candidates,
             }
         }
         // What had to stay for this one's sake gets another try, at the end.
