@@ -210,6 +210,8 @@ pub(crate) struct Mixin {
 pub(crate) struct Isolate {
     pub name: String,
     pub span: Span,
+    /// For an isolate of the library, the instance in the user's own file from which it came.
+    pub origin: Option<Span>,
     pub trusted: bool,
     pub verified: Vec<String>,
     pub present: Vec<String>,

@@ -371,7 +371,84 @@ object key = {
 }
 instance m : ordered_map(key, bool)
 export action go(i:key.iter.t) = { require ~i.is_end; var j := m.next(i) }";
-    refuses(text, 8, "only with an iterator of the library");
+    refuses(text, 12, "only with an iterator of the library");
+    refuses(
+        &changed(&changed(text, "object iter", "object pos"), "    }\n}", "    } alias iter = pos\n}"),
+        12,
+        "iterator",
+    );
+}
+
+#[test]
+fn a_hash_relation_needs_the_librarys_vector() {
+    let text = "
+include hash
+type key
+module vector(item) = {
+    type this
+    type place
+    function end(A:this) : place = 0
+    function value(A:this, I:place) : item
+}
+autoinstance vector[item] : vector(item)
+instance table : hash_rel(key, key)";
+    refuses(text, 11, "only with a vector of the library");
+}
+
+#[test]
+fn the_programs_names_do_not_capture_those_in_the_librarys_text() {
+    let network = "#lang ivy1.8
+include network
+include numbers
+type message
+object app = {
+    instance index : unsigned_bit_vector(1)
+    instance net : tcp.net(message)
+    instance sock : net.socket
+    action go(x:message, y:message) = {
+        sock.send(sock.id, x); sock.send(sock.id, x); sock.send(sock.id, y);
+        assert x = x
+    }
+}
+export app.go";
+    proves(network, &[("x = x", "x = y")]);
+    let array = "
+include collections
+instance slot : unbounded_sequence
+instance list : array(slot, bool)
+function nothing(A:list) : slot = 0
+object list = { ... object spec = { ... alias end = nothing } }
+export action go = { var a := list.append(list.empty, true); assert 0 < list.end(a) }";
+    proves(array, &[("0 < list.end(a)", "false")]);
+}
+
+#[test]
+fn the_library_instantiates_its_own_modules() {
+    let text = "
+include collections
+module array_impl = { object impl = { } }
+instance slot : unbounded_sequence
+instance list : array(slot, bool)
+interpret list -> bv[1]";
+    refuses(text, 6, "already interpreted");
+}
+
+#[test]
+fn a_socket_cannot_be_given_fields_or_variants() {
+    let network = "\ninclude tcp\ntype address\ntype packet\ninstance net : tcp_network(address, packet)\n";
+    refuses(&format!("{network}destructor secure(S:net.socket) : bool"), 6, "cannot have fields");
+    refuses(&format!("{network}variant secure of net.socket"), 6, "cannot have variants");
+}
+
+#[test]
+fn a_monitor_cannot_make_one_of_a_parameter_and_a_result() {
+    let text = "
+action copy(given:bool) returns (made:bool)
+before copy(x:bool) returns (y:bool) { require x }
+implement copy { made := given; assert made }
+export copy";
+    proves(text, &[("made := given;", "")]);
+    refuses(&changed(text, "(y:bool)", "(x:bool)"), 3, "both a parameter and a result");
 }
 
 #[test]

@@ -49,12 +49,55 @@ fn a_trusted_isolate_vouches_only_for_its_own_claims() {
 
 #[test]
 fn a_claim_added_to_a_trusted_instance_is_listed_and_warned_of() {
-    for claim in ["invariant false", "export action fail = { assert false }"] {
-        let report = check(&format!("\ninclude order\ninstance node : iterable\nobject node = {{ ... {claim} }}"));
+    for claim in [
+        "invariant false",
+        "export action fail = { assert false }",
+        "relation owns(X:node, Y:node) instantiate functional(owns)",
+        "export action last returns (y:this) = { y := prev(0) }",
+    ] {
+        let report = check(&format!(
+            "\ninclude order include collections\ninstance node : iterable\nobject node = {{ ... {claim} }}"
+        ));
         assert!(report.trusted.iter().any(|note| note.line == 4), "{report}");
         let warnings = report.diagnostics.iter().filter(|message| message.severity == Severity::Warning);
         assert!(warnings.into_iter().any(|it| it.line == 4 && it.message.contains("not proved")), "{report}");
     }
+}
+
+#[test]
+fn a_precondition_that_is_left_to_a_callback_is_listed() {
+    let text = "
+include order
+include timeout
+instance queue : unbounded_queue(bool)
+instance timer : timeout_sec
+before timer.timeout { var x := queue.pop }";
+    assert!(check(text).trusted.iter().any(|note| note.line == 6));
+    assert!(check(&changed(text, "var x := queue.pop", "queue.push(true)")).trusted.iter().all(|note| note.line != 6));
+}
+
+#[test]
+fn what_a_scenario_or_a_native_object_lets_be_assumed_is_listed() {
+    let scenario = "\nexport action once = {}\nscenario { -> fresh; fresh -> used : before once {} }";
+    assert!(check(scenario).trusted.iter().any(|note| note.text.contains("scenario")));
+    let native = "#lang ivy1.6\nobject a = { <<< header >>> }\naction go = { assert true }\nexport go";
+    assert!(check(native).trusted.iter().any(|note| note.text.contains("what no isolate proves of its object")));
+}
+
+#[test]
+fn a_monitor_in_no_isolate_cannot_leave_its_calls_to_the_environment() {
+    let text = "#lang ivy1.6
+object cell = {
+    individual ok : bool
+    after init { ok := true }
+    action set(x:bool) = { ok := x }
+    object spec = { before set { assert x } }
+    conjecture ok
+}
+isolate iso = cell
+object user = { action go = {} before go { call cell.set(true) } }
+export user.go";
+    refuses(text, 6, "no isolate proves this");
 }
 
 #[test]

@@ -22,6 +22,8 @@ pub(crate) struct Written {
     /// Its own full name, or that of the code in which it stands.
     holder: String,
     span: Span,
+    /// For a claim of the library, the instance in the user's own file from which it came.
+    origin: Option<Span>,
     /// None for an invariant or a property.
     check: Option<Check>,
 }
@@ -35,8 +37,9 @@ impl Written {
 pub(crate) fn count(items: &[Item], version: Version) -> Vec<Written> {
     let mut claims = Vec::new();
     for item in items {
-        let mut add =
-            |span: &Span, check| claims.push(Written { holder: item.name.clone(), span: span.clone(), check });
+        let mut add = |span: &Span, check| {
+            claims.push(Written { holder: item.name.clone(), span: span.clone(), origin: item.origin.clone(), check });
+        };
         match &item.declaration.kind {
             Kind::Claim(claim) if !matches!(claim.role, Role::Axiom | Role::TemporalAxiom | Role::Init) => {
                 add(&item.declaration.span, None)
@@ -88,7 +91,7 @@ fn from_macros(program: &Program, counted: &[Written]) -> Vec<Written> {
     let mut claims = Vec::new();
     for (holder, procedure) in &program.actions {
         for (check, span) in procedure.checks().into_iter().filter(|(_, span)| !counted.contains(&place(span))) {
-            claims.push(Written { holder: holder.clone(), span: span.clone(), check: Some(check) });
+            claims.push(Written { holder: holder.clone(), span: span.clone(), origin: None, check: Some(check) });
         }
     }
     claims
@@ -135,8 +138,10 @@ pub(crate) fn account(
             Some(_) if claim.is_in(&coverage.excused) => {}
             None if claim.is_in(&vouched_by_user) => {}
             None if claim.is_in(&vouched_by_library) => {
-                if !claim.span.is_built_in() {
-                    trusted_by_library.push(&claim.span);
+                // A module's claims are not trusted just because the user has put an instance of it inside another's.
+                let came_with_it = |view: &View| view.is_built_in() && view.isolate.origin == claim.origin;
+                if !claim.span.is_built_in() || !claim.is_in(&vouched_for(composition, came_with_it)) {
+                    trusted_by_library.push(claim.origin.as_ref().unwrap_or(&claim.span));
                 }
             }
             _ => errors.push(Diagnostic::error(&claim.span, "no isolate proves this")),
@@ -147,7 +152,7 @@ pub(crate) fn account(
         spec.trusted.push(Remark { span: claim.span.clone(), what });
     }
     for span in trusted_by_library.into_iter().unique_by(|span| place(span)) {
-        let warning = Diagnostic::warning(span, "this is not proved: it is added to an object that the library trusts");
+        let warning = Diagnostic::warning(span, "this is not proved: it is added to code that the library trusts");
         spec.warnings.push(warning.help("declare it in an isolate of your own"));
         let what = "a claim inside a trusted isolate of the library".to_owned();
         spec.trusted.push(Remark { span: span.clone(), what });

@@ -31,7 +31,7 @@ pub(crate) struct Coverage {
     pub errors: Vec<Diagnostic>,
     /// The assertions that in some call are left to the environment or to what is trusted.
     pub excused: Ledger,
-    /// The user's own assertions that have landed in a trusted isolate of the library.
+    /// The user's own assertions, and calls with preconditions, for which only the library would answer.
     pub trusted_by_library: Vec<Span>,
     /// The library's actions whose postconditions are trusted although no trusted isolate holds them.
     pub unwritten: Vec<String>,
@@ -91,19 +91,22 @@ impl<'p> Walk<'_, 'p> {
         let composition = self.composition;
         for (check, span) in composition.graph.program.actions[site.piece.code].checks() {
             let debtor = composition.debtor(site, check);
+            // The library is trusted with its own calls, and knows nothing of the user's.
+            let of_user = [Some(span), (debtor == Debtor::Caller).then_some(call)];
+            let of_user = of_user.into_iter().flatten().find(|place| !place.is_built_in()).cloned();
             let is_trusted = match self.party(debtor, site, caller) {
                 Party::Views(views) => {
                     let views = views.iter().map(|position| &composition.views[*position]).collect_vec();
                     if views.iter().any(|view| !view.isolate.trusted) {
                         continue;
                     }
-                    if !span.is_built_in() && !views.is_empty() && views.iter().all(|view| view.is_built_in()) {
-                        self.coverage.trusted_by_library.push(span.clone());
+                    if !views.is_empty() && views.iter().all(|view| view.is_built_in()) {
+                        self.coverage.trusted_by_library.extend(of_user);
                     }
                     !views.is_empty()
                 }
                 Party::Library => {
-                    self.coverage.trusted_by_library.extend((!span.is_built_in()).then(|| span.clone()));
+                    self.coverage.trusted_by_library.extend(of_user);
                     true
                 }
                 Party::Trusted | Party::Absent => true,

@@ -95,7 +95,7 @@ impl<'p> Outline<'p> {
     fn rest(&self) -> Isolate {
         let name = "this".to_owned();
         let span = self.graph.program.start.clone();
-        Isolate { verified: vec![name.clone()], name, span, trusted: false, present: Vec::new() }
+        Isolate { verified: vec![name.clone()], name, span, origin: None, trusted: false, present: Vec::new() }
     }
 }
 

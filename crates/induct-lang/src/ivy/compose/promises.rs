@@ -33,7 +33,6 @@ pub(crate) fn broken_promises(composition: &Composition) -> Vec<Diagnostic> {
     errors.extend(disturbed_calls(graph));
     errors.extend(calls_before_set_up(graph));
     errors.extend(captured_names(program));
-    errors.extend(own_iterators(program, &promised));
     errors.extend(unsafe_definitions(program, promised));
     errors.extend(mixed_in_promises(graph));
     errors
@@ -94,21 +93,6 @@ fn unsafe_definitions(program: &Program, mut promised: OrderedSet<Symbol>) -> Ve
         if let Some(kept) = used.iter().find(|symbol| is_kept(symbol) && !looks_inside(symbol)) {
             let message = format!("the library speaks of `{name}`, so it cannot be defined from `{}`", kept.name());
             errors.push(Diagnostic::error(&defined.span, message));
-        }
-    }
-    errors
-}
-
-/// What `ordered_map` promises of a search is true of the library's iterators. Nothing proves their laws of any other.
-fn own_iterators(program: &Program, promised: &OrderedSet<Symbol>) -> Vec<Diagnostic> {
-    let mut errors = Vec::new();
-    for symbol in program.support(promised.clone()) {
-        let is_of_iterator =
-            [".iter.done", ".iter.ahead", ".iter.between"].iter().any(|it| symbol.name().ends_with(it));
-        if is_of_iterator && !program.is_declared_by_library(symbol.name()) {
-            let place = program.places.get(symbol.name()).unwrap_or(&program.start);
-            let error = Diagnostic::error(place, "`ordered_map` is trusted only with an iterator of the library");
-            errors.push(error.help("write `instance iter : order_iterator(this)`").caused_by("own iterator"));
         }
     }
     errors

@@ -192,6 +192,10 @@ impl<'p> Composition<'p> {
         let answers_itself = |view: &View| !view.isolate.trusted && !view.verifies(callee);
         match site.piece.position {
             _ if is_callback(self.program(), code) => Debtor::Caller,
+            // A monitor that is in no isolate has no preconditions to hand to the environment.
+            Position::Before if self.verifiers(code).is_empty() && self.left_to_environment.contains(site.action) => {
+                Debtor::Code(code)
+            }
             Position::Before if !self.verifying_views(code).any(answers_itself) => Debtor::Caller,
             Position::After if self.verifiers(code).is_empty() => Debtor::Code(self.graph.implementation(site.action)),
             _ => Debtor::Code(code),

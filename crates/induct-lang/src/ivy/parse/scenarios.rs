@@ -33,6 +33,7 @@ pub(super) fn scenario(parser: &mut Parser) -> Checked<Vec<Kind>> {
     }
     let mentioned = marked.iter().chain(transitions.iter().flat_map(|it| it.from.iter().chain(&it.to)));
     let mut kinds = Vec::new();
+    kinds.extend(transitions.iter().any(|it| it.position == Position::Before).then_some(Kind::Scenario));
     let mut initial = Vec::new();
     for place in mentioned.unique_by(|place| &place.text) {
         let head = Head { name: place.clone(), params: Vec::new(), sort: Some(Name::new("bool", &place.span)) };

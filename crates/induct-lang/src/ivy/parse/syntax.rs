@@ -83,6 +83,8 @@ pub(crate) enum Kind {
     Native,
     /// Bears on testing, code generation or the solver's settings, and not on what is proved.
     Inert,
+    /// Stands beside the monitors that a scenario becomes, which assume that each call is expected.
+    Scenario,
 }
 
 pub(crate) enum Shape {

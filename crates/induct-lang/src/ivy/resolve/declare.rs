@@ -5,6 +5,7 @@ use itertools::Itertools;
 
 use super::declarer::{Declarer, UpdateRule, declared_twice};
 use super::expand::{Flat, Item};
+use super::partners::foreign_partners;
 use super::scope::{ScopeId, Sharing, split_last};
 use super::sorts::impossible_sorts;
 use super::typing::Typer;
@@ -23,11 +24,13 @@ pub(crate) fn declare(flat: &mut Flat, options: &LoadOptions) -> Result<Program,
     for _ in 0..MAX_AUTO_INSTANCES {
         let mut declarer = Declarer::new(flat, options);
         declarer.read(&flat.items);
+        flat.scopes = declarer.scopes;
         if declarer.errors.is_empty() {
-            return Ok(Program { resolutions: declarer.resolutions.take(), ..declarer.program });
+            let program = Program { resolutions: declarer.resolutions.take(), ..declarer.program };
+            let errors = foreign_partners(flat, &program);
+            return if errors.is_empty() { Ok(program) } else { Err(errors) };
         }
         // A sort such as `vector[t]` comes into being when it is first named, and then all is read again.
-        flat.scopes = declarer.scopes;
         declarer.missing_sorts.sort_by_key(|(position, _)| *position);
         if !declarer.missing_sorts.iter().any(|(position, sort)| flat.auto_instantiate(sort, *position)) {
             return Err(declarer.errors);
@@ -178,8 +181,13 @@ impl Declarer {
                 // The library's native code is no reason to trust the user's object in which it is instantiated.
                 let object = split_last(&item.name).filter(|_| !span.is_built_in());
                 self.program.native_objects.extend(object.map(|(object, _)| object.to_owned()));
-                self.trust(span, "native code, which is not read");
+                if object.is_some() && self.program.version.at_most(6) {
+                    self.trust(span, "native code, which is not read, and what no isolate proves of its object");
+                } else {
+                    self.trust(span, "native code, which is not read");
+                }
             }
+            Kind::Scenario => self.trust(span, "that no call is made for which this scenario has no transition"),
             Kind::Isolate { trusted, verified, present, .. } => self.add_isolate(item, *trusted, verified, present)?,
             _ => {}
         }
@@ -192,7 +200,8 @@ impl Declarer {
         let present = present.iter().map(|name| self.object_named(item.scope, name));
         // Nothing that a trusted isolate promises is proved from its `with` list, so that may name what is not there.
         let present = if trusted { present.flatten().collect() } else { present.try_collect()? };
-        self.program.isolates.push(Isolate { name: item.name.clone(), span: span.clone(), trusted, verified, present });
+        let (name, origin) = (item.name.clone(), item.origin.clone());
+        self.program.isolates.push(Isolate { name, span: span.clone(), origin, trusted, verified, present });
         if trusted {
             let span = item.origin.as_ref().unwrap_or(span).clone();
             self.program.trusted.push(Remark { span, what: format!("the trusted isolate `{}`", item.name) });
@@ -287,6 +296,16 @@ impl Declarer {
                 &item.declaration.span,
                 format!("the parameters differ from those of `{mixee}`"),
             ));
+        }
+        if let (Some(own), Some(watched)) = (self.program.actions.get(&mixer), self.program.actions.get(&mixee)) {
+            let positions = |procedure: &Procedure, result| procedure.params.iter().position(|param| param == result);
+            for (result, watched_result) in own.returns.iter().zip(&watched.returns) {
+                if positions(own, result).is_some_and(|position| positions(watched, watched_result) != Some(position)) {
+                    let name = result.user_name();
+                    let message = format!("`{name}` names both a parameter and a result, which in `{mixee}` are two");
+                    return Err(Diagnostic::error(&item.declaration.span, message).help("give them two names"));
+                }
+            }
         }
         if position == Position::Implement && self.program.mixins_of(&mixee).any(|mixin| mixin.position == position) {
             return Err(Diagnostic::error(&item.declaration.span, format!("`{mixee}` is implemented twice")));

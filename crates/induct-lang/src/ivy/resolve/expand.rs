@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 
 use super::clashes::{self, Named, Names};
 use super::scope::{
-    Argument, Scope, ScopeId, Scopes, Sharing, TOP, join, last_segment, split_first, split_stem, subscripts,
+    Argument, Scope, ScopeId, Scopes, Sharing, TOP, ancestors, join, last_segment, split_first, split_stem, subscripts,
 };
 use crate::ivy::library;
 use crate::ivy::operators::exists_at_every_sort;
@@ -54,7 +54,11 @@ pub(crate) struct Flat {
     pub items: Vec<Item>,
     pub sections: FxHashSet<(String, Section)>,
     pub includes: Vec<PathBuf>,
+    /// Each instance of one of the library's modules: the module's name where it is written, and the instance's scope.
+    pub library_instances: Vec<(Name, ScopeId)>,
     modules: OrderedMap<String, Module>,
+    /// The library's own, which its text means even where the program has a module of the same name.
+    library_modules: OrderedMap<String, Module>,
     /// For each named instance, the last part of its module's name.
     module_of: OrderedMap<String, String>,
     names: Names,
@@ -80,7 +84,9 @@ pub(crate) fn expand(source: &Arc<Source>, options: &LoadOptions) -> Result<Flat
         items: Vec::new(),
         sections: FxHashSet::default(),
         includes: Vec::new(),
+        library_instances: Vec::new(),
         modules: OrderedMap::default(),
+        library_modules: OrderedMap::default(),
         module_of: OrderedMap::default(),
         names: Names::default(),
         auto_instances: Vec::new(),
@@ -147,7 +153,19 @@ impl Flat {
         if name.text == "this" {
             return Ok(());
         }
+        self.note_author(scope, name);
         self.names.claim(self.scopes.name_if_declared(scope, &name.text), named, &name.span)
+    }
+
+    /// Records whether the program or the library is about to declare `name`.
+    fn note_author(&mut self, scope: ScopeId, name: &Name) {
+        let full = self.scopes.name_if_declared(scope, &name.text);
+        if name.span.is_built_in() {
+            self.scopes.of_program.remove(&full);
+        } else {
+            let new = ancestors(&full).filter(|name| !self.scopes.declared.contains(*name));
+            self.scopes.of_program.extend(new.map(str::to_owned));
+        }
     }
 
     fn expand_one(&mut self, declaration: &Rc<Declaration>, scope: ScopeId, sections: &[Section]) -> Checked<()> {
@@ -158,14 +176,16 @@ impl Flat {
             Kind::Object { name, params, continues, body } => {
                 if !continues {
                     self.claim_name(scope, name, Named::Object)?;
+                } else if !name.span.is_built_in() {
+                    self.note_author(scope, name);
                 }
                 let bindings =
                     params.iter().enumerate().map(|(index, param)| (param.name.text.clone(), Argument::Param(index)));
-                let inner = self.enter(scope, Some((name, params)), bindings.collect(), sections);
+                let inner = self.enter(scope, declaration, Some((name, params)), bindings.collect(), sections);
                 self.expand_all(body, inner, &[]);
             }
             Kind::Section(section, body) => {
-                let inner = self.enter(scope, None, Vec::new(), &[]);
+                let inner = self.enter(scope, declaration, None, Vec::new(), &[]);
                 self.scopes.all[inner].is_common = *section == Section::Common;
                 self.expand_all(body, inner, &[sections, &[*section]].concat());
             }
@@ -192,7 +212,11 @@ impl Flat {
         }
         self.claim_name(scope, name, Named::Module)?;
         let full = self.declare(scope, &name.text, Sharing::Shared, &[]);
-        self.modules.insert(full, Module { declaration: declaration.clone(), captured });
+        let module = Module { declaration: declaration.clone(), captured };
+        if declaration.span.is_built_in() {
+            self.library_modules.insert(full.clone(), module.clone());
+        }
+        self.modules.insert(full, module);
         Ok(())
     }
 
@@ -259,6 +283,7 @@ impl Flat {
     fn enter(
         &mut self,
         parent: ScopeId,
+        declaration: &Declaration,
         object: Option<(&Name, &Vec<Binder>)>,
         bindings: Vec<(String, Argument)>,
         sections: &[Section],
@@ -269,7 +294,16 @@ impl Flat {
         };
         let (name, params) = object.map(|(name, params)| (name.text.clone(), params.clone())).unzip();
         let params = params.unwrap_or_default();
-        self.scopes.all.push(Scope { parent: Some(parent), name, path, params, bindings, is_common: false });
+        let is_built_in = declaration.span.is_built_in();
+        self.scopes.all.push(Scope {
+            parent: Some(parent),
+            name,
+            path,
+            params,
+            bindings,
+            is_common: false,
+            is_built_in,
+        });
         self.scopes.all.len() - 1
     }
 
@@ -330,12 +364,13 @@ impl Flat {
         Ok(())
     }
 
-    fn find_module(&self, name: &str, scope: ScopeId) -> Option<Module> {
-        let lexical = self.scopes.outwards(scope).map(|(_, scope)| join(&scope.path, name));
-        [self.scopes.full_name(scope, name)]
-            .into_iter()
-            .chain(lexical)
-            .find_map(|full| self.modules.get(&full).cloned())
+    fn find_module(&self, name: &Name, scope: ScopeId) -> Option<Module> {
+        let find = |modules: &OrderedMap<String, Module>| {
+            let lexical = self.scopes.outwards(scope).map(|(_, scope)| join(&scope.path, &name.text));
+            let mut candidates = [self.scopes.full_name(scope, &name.text)].into_iter().chain(lexical);
+            candidates.find_map(|full| modules.get(&full).cloned())
+        };
+        find(&self.library_modules).filter(|_| name.span.is_built_in()).or_else(|| find(&self.modules))
     }
 
     fn built_in_theory(name: &str) -> Option<Module> {
@@ -349,18 +384,20 @@ impl Flat {
     fn is_formula_schema(&self, name: &Name, scope: ScopeId) -> bool {
         let full = self.scopes.full_name(scope, &name.text);
         let is_it = |item: &Item| item.name == full && matches!(item.declaration.kind, Kind::Template(..));
-        self.find_module(&name.text, scope).is_none() && self.items.iter().any(is_it)
+        self.find_module(name, scope).is_none() && self.items.iter().any(is_it)
     }
 
     fn instantiate(&mut self, instance: &Instance, scope: ScopeId, sections: &[Section]) -> Checked<()> {
         let Instance { prefix, module: name, args } = instance;
         let unknown = || unknown_name("module", &name.text, &name.span, self.modules.keys().map(String::as_str));
-        let module = self.find_module(&name.text, scope).or_else(|| Self::built_in_theory(&name.text));
+        let module = self.find_module(name, scope).or_else(|| Self::built_in_theory(&name.text));
         if module.is_none() && self.lacks_include {
             return Ok(());
         }
         let module = module.ok_or_else(unknown)?;
-        let Kind::Module { params: formals, body, .. } = &module.declaration.kind else { return Err(unknown()) };
+        let Kind::Module { name: declared, params: formals, body, .. } = &module.declaration.kind else {
+            return Err(unknown());
+        };
         if formals.len() != args.len() {
             let message = format!("module `{}` takes {} arguments, not {}", name.text, formals.len(), args.len());
             return Err(Diagnostic::error(&name.span, message));
@@ -384,7 +421,11 @@ impl Flat {
         if let Some(prefix) = prefix {
             self.claim_name(scope, &prefix.name, Named::Object)?;
         }
-        let inner = self.enter(scope, prefix.as_ref().map(|prefix| (&prefix.name, &prefix.params)), bindings, sections);
+        let object = prefix.as_ref().map(|prefix| (&prefix.name, &prefix.params));
+        let inner = self.enter(scope, &module.declaration, object, bindings, sections);
+        if module.declaration.span.is_built_in() {
+            self.library_instances.push((Name::new(&declared.text, &name.span), inner));
+        }
         if prefix.is_some() {
             let short = last_segment(&name.text);
             self.module_of.insert(self.scopes.all[inner].path.clone(), short.to_owned());

@@ -8,6 +8,7 @@ pub(crate) mod declarer;
 pub(crate) mod definitions;
 pub(crate) mod expand;
 mod interpret;
+mod partners;
 pub(crate) mod scope;
 mod sorts;
 pub(crate) mod temporal;

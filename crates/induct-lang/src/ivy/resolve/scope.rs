@@ -33,6 +33,8 @@ pub(crate) struct Scope {
     pub bindings: Vec<(String, Argument)>,
     /// Whether what is declared here is shared by all instances of the enclosing objects.
     pub is_common: bool,
+    /// Whether its text is the library's.
+    pub is_built_in: bool,
 }
 
 /// Whether a name takes the parameters of the objects around it.
@@ -55,6 +57,8 @@ pub(crate) struct Scopes {
     pub all: Vec<Scope>,
     /// The full name of everything declared, and of the objects around it.
     pub declared: FxHashSet<String>,
+    /// Those among them that the program's own text has brought in.
+    pub of_program: FxHashSet<String>,
     /// How many of the enclosing objects' parameters a name does not take.
     pub unused_params: FxHashMap<String, usize>,
     pub aliases: FxHashMap<String, String>,
@@ -138,6 +142,7 @@ impl Scopes {
         Self {
             all: vec![Scope::default()],
             declared: FxHashSet::default(),
+            of_program: FxHashSet::default(),
             unused_params: FxHashMap::default(),
             aliases: FxHashMap::default(),
         }
@@ -168,13 +173,33 @@ impl Scopes {
         params.split_off(unused)
     }
 
+    fn with_subscripts_outside(&self, id: ScopeId, name: &str) -> String {
+        map_subscripts(name, |inner| match self.step_out(id, inner, false) {
+            Meaning::Global(outer, _) => outer,
+            Meaning::Param(..) => inner.to_owned(),
+        })
+    }
+
+    /// For a name in the library's text, the nearest scope in which the library gives it a meaning. A nearer declaration
+    /// by the program must not capture it, or what is trusted would be said of something else.
+    fn library_home(&self, scope: ScopeId, name: &str) -> Option<ScopeId> {
+        let (stem, first) = (split_stem(name).0, split_first(name).0);
+        if !self.all[scope].is_built_in || stem == "this" {
+            return None;
+        }
+        let is_home = |(id, scope): &(ScopeId, &Scope)| {
+            let full = join(&scope.path, first);
+            let declares = self.declared.contains(&full) && !self.of_program.contains(&full);
+            let binds = scope.is_built_in && scope.bindings.iter().any(|(formal, _)| formal == stem);
+            binds || (declares && (scope.name.is_some() || *id == TOP))
+        };
+        self.outwards(scope).find(is_home).map(|(id, _)| id)
+    }
+
     /// What `name` means just outside scope `id`. With `declares`, it is a new name of that scope.
     fn step_out(&self, id: ScopeId, name: &str, declares: bool) -> Meaning {
         let scope = &self.all[id];
-        let name = map_subscripts(name, |inner| match self.step_out(id, inner, false) {
-            Meaning::Global(outer, _) => outer,
-            Meaning::Param(..) => inner.to_owned(),
-        });
+        let name = self.with_subscripts_outside(id, name);
         let (stem, rest) = split_stem(&name);
         let params = || (0..scope.params.len()).map(|index| Param { scope: id, index }).collect();
         match (scope.bindings.iter().find(|(formal, _)| formal == stem), &scope.name) {
@@ -191,9 +216,13 @@ impl Scopes {
     }
 
     fn walk(&self, scope: ScopeId, name: &str, declares: bool) -> Meaning {
+        let home = self.library_home(scope, name).filter(|_| !declares).unwrap_or(scope);
         let mut name = name.to_owned();
+        for (id, _) in self.outwards(scope).take_while(|(id, _)| *id != home) {
+            name = self.with_subscripts_outside(id, &name);
+        }
         let mut supplied = Vec::new();
-        for (id, _) in self.outwards(scope) {
+        for (id, _) in self.outwards(home) {
             match self.step_out(id, &name, declares) {
                 Meaning::Global(outer, params) => {
                     name = outer;
@@ -270,7 +299,7 @@ mod tests {
                 .zip(0..)
                 .map(|(param, index)| (param.to_string(), Argument::Param(index)))
                 .collect(),
-            is_common: false,
+            ..Scope::default()
         });
         scopes.all.len() - 1
     }

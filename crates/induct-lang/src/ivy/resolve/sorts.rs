@@ -23,7 +23,8 @@ pub(crate) fn impossible_sorts(program: &Program, places: &FxHashMap<Sort, Span>
     for field in &program.destructors {
         let [holder, indices @ ..] = field.domain() else { continue };
         let place = program.places.get(field.name()).unwrap_or(&program.start);
-        if !holder.is_uninterpreted() {
+        let is_foreign = !program.is_declared_by_library(field.name()) && is_kept_by_library(program, places, holder);
+        if !holder.is_uninterpreted() || is_foreign {
             let message = format!("the values of `{holder}` are fixed, so it cannot have fields");
             errors.push(Diagnostic::error(place, message));
         } else if holder.is_finite() && !indices.iter().chain([field.sort()]).all(|sort| is_finite(program, sort)) {
@@ -40,11 +41,16 @@ pub(crate) fn impossible_sorts(program: &Program, places: &FxHashMap<Sort, Span>
 
 fn has_fixed_values(program: &Program, places: &FxHashMap<Sort, Span>, sort: &Sort) -> bool {
     let is_interpreted = program.interpretations.iter().any(|it| it.sort == *sort);
-    let is_declared_by_library = places.get(sort).is_some_and(Span::is_built_in);
     !sort.is_uninterpreted()
         || is_interpreted
         || program.description_of(sort).is_some()
-        || (is_declared_by_library && library_symbols(program).any(|symbol| observes(symbol, sort)))
+        || is_kept_by_library(program, places, sort)
+}
+
+/// Whether the library declares `sort` and speaks of its values. Fields or variants would say how many there are.
+fn is_kept_by_library(program: &Program, places: &FxHashMap<Sort, Span>, sort: &Sort) -> bool {
+    places.get(sort).is_some_and(Span::is_built_in)
+        && library_symbols(program).any(|symbol| symbol.domain().contains(sort))
 }
 
 /// Whether `symbol` tells something about a value of `sort`. In a parameterised instance, that is not its first argument.
