@@ -74,7 +74,6 @@ fn damaged(text: &str, donor: &str, rng: &mut Rng) -> String {
 }
 
 #[test]
-#[ignore = "drawing constants for a set of quorums takes too long"]
 fn damage_causes_no_panic() {
     let options = Options::new().jobs(1).audit(false).timeout(Duration::from_millis(30));
     let directory = tempfile::tempdir().unwrap();

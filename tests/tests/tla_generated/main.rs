@@ -20,22 +20,31 @@ mod tlc;
 mod trial;
 mod value;
 
+use std::time::Duration;
+
 use crate::trial::{Trial, seeds};
 
-#[test]
-#[ignore = "drawing constants for a set of quorums takes too long"]
-fn verdicts_agree_with_the_evaluator() {
-    let mut trial = Trial::default();
-    let cases = seeds(200).count() as u64;
-    for seed in seeds(200) {
-        trial.run(&grammar::claims::case(seed));
-    }
-    trial.finish();
+/// A claim that stays unknown uses all its time, so there is little at first. More is given only on a busy machine.
+const PATIENCES: [Duration; 2] = [Duration::from_millis(250), Duration::from_secs(3)];
 
-    // A verifier that answered `unknown` would pass too easily.
-    if cases >= 100 {
-        assert!(trial.total("check, of the others", "proved") > cases / 3, "too few claims are proved");
-        assert!(trial.total("check, of false claims", "refuted") > cases / 2, "too few claims are refuted");
-        assert!(trial.total("bmc", "proved").min(trial.total("bmc", "refuted")) > cases / 2, "`bmc` decides too few");
-    }
+#[test]
+fn verdicts_agree_with_the_evaluator() {
+    let seeds = seeds(200);
+    let cases = seeds.end - seeds.start;
+    let is_decisive = |patience| {
+        let mut trial = Trial::new(patience);
+        for seed in seeds.clone() {
+            trial.run(&grammar::claims::case(seed));
+        }
+        trial.finish();
+        // A verifier that answered `unknown` would pass too easily.
+        let decided = [
+            trial.total("check, of the others", "proved"),
+            trial.total("check, of false claims", "refuted"),
+            trial.total("bmc", "proved"),
+            trial.total("bmc", "refuted"),
+        ];
+        cases < 100 || decided.into_iter().all(|count| count > cases / 2)
+    };
+    assert!(PATIENCES.into_iter().any(is_decisive), "too few claims are proved, or too few refuted");
 }

@@ -10,8 +10,6 @@ use crate::render::{config_text, module_text};
 use crate::syntax::{Claim, Module};
 use crate::value::{Value, model};
 
-/// To run out of it is no disagreement.
-const PATIENCE: Duration = Duration::from_secs(2);
 /// Of `bmc`.
 pub const DEPTH: usize = 3;
 
@@ -20,8 +18,9 @@ pub struct Subject {
     for_bmc: Model,
 }
 
-fn options() -> Options {
-    Options::new().jobs(1).audit(false).timeout(PATIENCE)
+/// To run out of patience is no disagreement.
+fn options(patience: Duration) -> Options {
+    Options::new().jobs(1).audit(false).timeout(patience)
 }
 
 impl Subject {
@@ -36,13 +35,13 @@ impl Subject {
         Ok(Self { for_check, for_bmc })
     }
 
-    pub fn check(&self) -> Report {
-        self.for_check.check_with(&options())
+    pub fn check(&self, patience: Duration) -> Report {
+        self.for_check.check_with(&options(patience))
     }
 
     /// Of one claim, since the first violation ends the search.
-    pub fn bmc(&self, claim: &Claim) -> Report {
-        self.for_bmc.bmc(DEPTH, &options().only(format!("bounded/{}", claim.name)))
+    pub fn bmc(&self, claim: &Claim, patience: Duration) -> Report {
+        self.for_bmc.bmc(DEPTH, &options(patience).only(format!("bounded/{}", claim.name)))
     }
 }
 

@@ -5,6 +5,7 @@
 
 use std::collections::BTreeMap;
 use std::process::Command;
+use std::time::Duration;
 
 use itertools::Itertools;
 
@@ -15,6 +16,7 @@ use crate::subject::{DEPTH, Expected, expected};
 use crate::trial::{Answer, Trial, seeds};
 
 const MODULES_IN_A_RUN: usize = 100;
+const PATIENCE: Duration = Duration::from_millis(500);
 
 struct Entry {
     case: Case,
@@ -117,7 +119,7 @@ fn compare(entries: &[Entry], trial: &mut Trial) {
 #[test]
 #[ignore = "it needs TLC; see `just tlc`"]
 fn tlc_agrees() {
-    let mut trial = Trial::default();
+    let mut trial = Trial::new(PATIENCE);
     let seeds = seeds(2_000);
     let is_comparable = |it: &Expected| matches!(it, Expected::Steps(_, false));
     let cases = (seeds.start..).map(case).filter(|case| expected(&case.module).iter().any(is_comparable));

@@ -2,12 +2,15 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::time::Duration;
 
 use induct::{Report, Verdict};
 
 use crate::grammar::claims::Case;
 use crate::render::{config_text, module_text};
 use crate::subject::{Expected, Subject, expected, outcome_of, replayed};
+
+const PATIENCE_FOR_FEW_STATES: Duration = Duration::from_secs(30);
 
 pub fn seeds(default_count: u64) -> Range<u64> {
     let setting = |name: &str, default: u64| std::env::var(name).map_or(default, |value| value.parse().unwrap());
@@ -23,13 +26,18 @@ pub struct Answer {
     pub bounded: Option<Option<usize>>,
 }
 
-#[derive(Default)]
 pub struct Trial {
+    /// For `check` of one module.
+    patience: Duration,
     tally: BTreeMap<(&'static str, String), u64>,
     disagreements: Vec<String>,
 }
 
 impl Trial {
+    pub fn new(patience: Duration) -> Self {
+        Self { patience, tally: BTreeMap::new(), disagreements: Vec::new() }
+    }
+
     pub fn count(&mut self, what: &'static str, outcome: impl ToString) {
         *self.tally.entry((what, outcome.to_string())).or_default() += 1;
     }
@@ -64,18 +72,21 @@ impl Trial {
                 return Vec::new();
             }
         };
-        let report = subject.check();
+        let report = subject.check(self.patience);
         if shows {
             println!("{report}\n");
         }
         if report.verdict == Verdict::Error && !report.to_string().contains("unsupported: ") {
             self.disagree(case, &format!("`check` fails\n{report}"));
         }
-        let answer = |(index, expected)| Answer {
-            is_proved: self.judge_check(case, index, &report),
-            bounded: self.judge_bmc(case, index, &subject.bmc(&case.module.claims[index]), expected),
-        };
-        expected(&case.module).into_iter().enumerate().map(answer).collect()
+        let mut answers = Vec::new();
+        for (index, expected) in expected(&case.module).into_iter().enumerate() {
+            let patience = if expected == Expected::Open { self.patience / 4 } else { PATIENCE_FOR_FEW_STATES };
+            let bounded = subject.bmc(&case.module.claims[index], patience);
+            let is_proved = self.judge_check(case, index, &report);
+            answers.push(Answer { is_proved, bounded: self.judge_bmc(case, index, &bounded, expected) });
+        }
+        answers
     }
 
     fn judge_check(&mut self, case: &Case, index: usize, report: &Report) -> bool {

@@ -108,7 +108,8 @@ fn attempt(grammar: &mut Grammar, seed: u64) -> Option<Case> {
         let evaluator = Evaluator::new(&module, &constants, world);
         let mut exploration = evaluator.explore(DEPTH, POINTS);
         exploration.points.truncate(POINTS);
-        if evaluator.gave_up.get() {
+        // With no initial state in the instance of the `.cfg`, `bmc` rightly fails.
+        if evaluator.gave_up.get() || (world == 0 && exploration.points.is_empty()) {
             return None;
         }
         drop(evaluator);
