@@ -130,7 +130,6 @@ fn deep_nesting_does_not_abort_the_parser() {
             format!("A =={} TRUE", (1..depth).map(|it| format!("\n\\* /\\\n{:it$}\\/", "")).collect::<String>()),
             format!("THEOREM TRUE\n{steps}{ends}"),
             format!("THEOREM TRUE\n{}{}", "<+> TRUE\n".repeat(depth), "<*> QED\n".repeat(depth)),
-            format!("{}{}", "(* --algorithm a begin ".repeat(depth), "skip end algorithm *)".repeat(depth)),
         ]
     };
     for text in nested(40) {
@@ -159,4 +158,23 @@ fn a_prefix_sign_before_a_bracket_is_no_call() {
     assert_eq!(claim("1 \\in DOMAIN (<<<<>>, <<0>>>>)[1]").verdict, Verdict::Refuted);
     assert_eq!(claim("~ (TRUE) \\in BOOLEAN").verdict, Verdict::Refuted);
     is_refused("A == SUBSET ({}) \\X {}", "no precedence");
+}
+
+#[test]
+fn a_comment_ends_where_sany_ends_it_even_with_pluscal_in_it() {
+    let theorem = "THEOREM Spec => [](x = 0)";
+    for text in [
+        format!("(* --algorithm a begin skip; \\* (* \n end algorithm *)\nASSUME FALSE\n\\* *)\n{theorem}"),
+        format!("(* --algorithm a begin print \"*)\n{theorem}\n(* \"; end algorithm *)"),
+        format!("(* --algorithm a {{ variables y = ( *)\n{theorem}\n(* ) ; {{ skip }} }} *)"),
+        format!("{}{}\n{theorem}", "(* --algorithm a begin ".repeat(200), "*)".repeat(200)),
+        format!("A == \"(* \\\" ==== é\" \\* (* ∧\n(* ==== \" 😀 *) {theorem}\n====\nNo (* module \" here"),
+    ] {
+        let report = checked(&format!("{FLIP}{text}"));
+        assert_eq!(report.verdict, Verdict::Refuted, "{text}\n{report}");
+    }
+    is_refused("A == 1 (* (* *)", "syntax error");
+    let text =
+        format!("A title (* \"\n---- MODULE M ----\nEXTENDS Integers\n{FLIP}THEOREM Spec => [](x \\in 0..1)\n====");
+    induct::parse(Language::Tla, &text).unwrap().check().assert_proved();
 }

@@ -7,18 +7,15 @@ use induct_logic::{Diagnostic, Source, Span};
 use tree_sitter::{Node, Parser, Tree};
 
 use super::limits::excess;
+use super::plain::Plain;
 use super::tree::Name;
 use crate::Checked;
-
-/// SANY's.
-const TAB_WIDTH: usize = 8;
 
 /// The tree of a text.
 pub(super) struct Parsed {
     tree: Tree,
     source: Arc<Source>,
-    /// Where the parser was given a space that the text does not have, in order.
-    padding: Vec<usize>,
+    plain: Plain,
 }
 
 /// A node with the text that it is of.
@@ -28,39 +25,16 @@ pub(super) struct Cst<'t> {
     parsed: &'t Parsed,
 }
 
-/// Bulleted lists go by columns. The parser counts those from a line feed, and takes a tab for one.
-fn with_plain_columns(text: &str) -> (String, Vec<usize>) {
-    let mut plain = String::with_capacity(text.len());
-    let mut padding = Vec::new();
-    let mut column = 0;
-    for (position, character) in text.char_indices() {
-        let is_line_end = character == '\n' || (character == '\r' && !text[position..].starts_with("\r\n"));
-        plain.push(if is_line_end { '\n' } else { character });
-        column = if is_line_end { 0 } else { column + 1 };
-        while character == '\t' && column % TAB_WIDTH != 0 {
-            padding.push(plain.len());
-            plain.push(' ');
-            column += 1;
-        }
-    }
-    (plain, padding)
-}
-
-fn unpadded(position: usize, padding: &[usize]) -> usize {
-    position - padding.partition_point(|space| *space < position)
-}
-
 pub(super) fn parse(source: &Arc<Source>) -> Checked<Parsed> {
-    let (text, padding) = with_plain_columns(source.text());
-    if let Some((position, why)) = excess(&text) {
-        let position = unpadded(position, &padding);
+    let plain = Plain::new(source.text());
+    if let Some((position, why)) = excess(&plain) {
         return Err(Diagnostic::error(&Span::new(source, position..position), why));
     }
     let mut parser = Parser::new();
     let failure = |why: String| Diagnostic::unplaced(format!("cannot parse {}: {why}", source.name()));
     parser.set_language(&tree_sitter_tlaplus::LANGUAGE.into()).map_err(|error| failure(error.to_string()))?;
-    let tree = parser.parse(&text, None).ok_or_else(|| failure("the parser gave up".to_owned()))?;
-    Ok(Parsed { tree, source: source.clone(), padding })
+    let tree = parser.parse(&plain.text, None).ok_or_else(|| failure("the parser gave up".to_owned()))?;
+    Ok(Parsed { tree, source: source.clone(), plain })
 }
 
 impl Parsed {
@@ -76,7 +50,7 @@ impl<'t> Cst<'t> {
 
     /// Where it is in the user's text.
     pub fn bytes(self) -> Range<usize> {
-        unpadded(self.node.start_byte(), &self.parsed.padding)..unpadded(self.node.end_byte(), &self.parsed.padding)
+        self.parsed.plain.original(self.node.start_byte())..self.parsed.plain.original(self.node.end_byte())
     }
 
     /// From its start to the end of `last`.
@@ -171,7 +145,7 @@ impl<'t> Cst<'t> {
         Name { text, span: self.span() }
     }
 
-    /// The first syntax error. One in a comment, such as in a PlusCal algorithm, is none.
+    /// The first syntax error.
     pub fn first_error(self) -> Option<Diagnostic> {
         let mut pending = vec![self];
         let mut outermost = None;
@@ -181,14 +155,13 @@ impl<'t> Cst<'t> {
                 let wanted = if here.kind() == "double_line" { "====" } else { here.kind() };
                 return Some(Diagnostic::error(&span, format!("syntax error: expected `{wanted}`")));
             }
-            let is_comment = here.is_comment() && !here.node.is_error();
-            if !here.node.has_error() || is_comment {
+            if !here.node.has_error() {
                 continue;
             }
             let children = here.all_children();
             if here.node.is_error() {
                 outermost = outermost.or(Some(here));
-                if !children.iter().any(|child| child.node.has_error() && !child.is_comment()) {
+                if !children.iter().any(|child| child.node.has_error()) {
                     return Some(here.error_at_first_stray());
                 }
             }

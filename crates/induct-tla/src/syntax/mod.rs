@@ -5,6 +5,7 @@ mod cst;
 mod expressions;
 pub(crate) mod heads;
 mod limits;
+mod plain;
 mod precedence;
 mod proofs;
 pub(crate) mod tree;
