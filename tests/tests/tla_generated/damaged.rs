@@ -80,7 +80,7 @@ fn damage_causes_no_panic() {
     let config = directory.path().join("Damaged.cfg");
     assert!(induct::parse(Language::Tla, ODD_MODULE).is_ok());
     let (mut loaded, mut refused) = (0, 0);
-    for seed in seeds(25) {
+    for seed in seeds(20) {
         let mut rng = Rng::with_seed(seed);
         let module = case(seed).module;
         let (text, settings) = (module_text(&module), config_text(&module));

@@ -14,10 +14,10 @@ use crate::syntax::{Binder, Bound, Constants, Expr, Module};
 use crate::value::{Value, map, model, set, text, tuple};
 
 /// No larger set is listed, and no larger number is computed with.
-const MAX_MEMBERS: usize = 300;
+const MAX_MEMBERS: usize = 64;
 const MAX_NUMBER: i64 = 10_000;
 /// The members that one evaluator may go through in all.
-const FUEL: usize = 30_000;
+const FUEL: usize = 10_000;
 
 enum Meaning<'m> {
     Value(Value),

@@ -36,7 +36,8 @@ fn verdicts_agree_with_the_evaluator() {
         for seed in seeds.clone() {
             trial.run(&grammar::claims::case(seed));
         }
-        trial.finish();
+        trial.print_counts();
+        trial.assert_agreement();
         // A verifier that answered `unknown` would pass too easily.
         let decided = [
             trial.total("check, of the others", "proved"),

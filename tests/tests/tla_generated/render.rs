@@ -139,6 +139,10 @@ impl Writer {
     }
 }
 
+pub fn expr_text(expr: &Expr) -> String {
+    std::mem::take(&mut Writer::default().expr(expr).0)
+}
+
 /// The name of the formula of which a claim about steps is made.
 pub fn step_of(claim: &Claim) -> String {
     format!("{}Step", claim.name)

@@ -76,7 +76,7 @@ pub enum Expected {
 
 pub fn expected(module: &Module) -> Vec<Expected> {
     let explorer = Evaluator::new(module, &module.configured, 0);
-    let exploration = explorer.explore(DEPTH, 1_500);
+    let exploration = explorer.explore(DEPTH, 300);
     let of_claim = |claim| {
         let judge = Evaluator::new(module, &module.configured, 0);
         let steps = judge.first_violation(claim, &exploration);

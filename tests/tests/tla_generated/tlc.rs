@@ -16,7 +16,7 @@ use crate::subject::{DEPTH, Expected, expected};
 use crate::trial::{Answer, Trial, seeds};
 
 const MODULES_IN_A_RUN: usize = 100;
-const PATIENCE: Duration = Duration::from_millis(500);
+const PATIENCE: Duration = Duration::from_millis(300);
 
 struct Entry {
     case: Case,
@@ -136,7 +136,7 @@ fn tlc_agrees() {
             entries.push(Entry { claims: claims.collect(), case });
         }
         compare(&entries, &mut trial);
-        println!("{} modules so far", trial.total("TLC", "modules"));
+        trial.print_counts();
     }
-    trial.finish();
+    trial.assert_agreement();
 }

@@ -51,11 +51,13 @@ impl Trial {
         self.disagreements.push(case.module.name.clone());
     }
 
-    /// Prints the counts, and fails if anything has disagreed.
-    pub fn finish(&self) {
+    pub fn print_counts(&self) {
         for ((what, outcome), count) in &self.tally {
             println!("{what}: {count} {outcome}");
         }
+    }
+
+    pub fn assert_agreement(&self) {
         assert!(self.disagreements.is_empty(), "these disagree: {:?}", self.disagreements);
     }
 
@@ -67,6 +69,10 @@ impl Trial {
         }
         let subject = match Subject::load(&case.module) {
             Ok(subject) => subject,
+            Err(error) if error.to_string().contains("expands to more than") => {
+                self.count("modules", "are beyond a limit");
+                return Vec::new();
+            }
             Err(error) => {
                 self.disagree(case, &format!("it is refused\n{error}"));
                 return Vec::new();

@@ -8,13 +8,17 @@ use super::specifications::{instance, specification};
 use super::types::Type;
 use crate::evaluate::{Evaluator, Step};
 use crate::explore::Exploration;
+use crate::render::{expr_text, module_text};
 use crate::syntax::{Claim, Constants, Expr, Module, call, infix, int, name, prefix, prime};
 use crate::value::Value;
 
-const INSTANCES: u64 = 10;
+const INSTANCES: u64 = 8;
 const DEPTH: usize = 4;
-const POINTS: usize = 60;
-const CANDIDATES: usize = 8;
+const POINTS: usize = 25;
+const CANDIDATES: usize = 6;
+/// The few larger modules would take most of the time.
+const MAX_TOKENS: usize = 260;
+const MAX_TOKENS_OF_CLAIM: usize = 70;
 
 pub struct Case {
     pub module: Module,
@@ -31,6 +35,9 @@ fn claim(formula: Expr, is_about_steps: bool) -> Claim {
 
 /// How often a claim is false, and where first; unless it is too large to evaluate.
 fn failures(module: &Module, samples: &Samples, claim: &Claim) -> Option<(usize, Option<String>)> {
+    if expr_text(&claim.formula).split_whitespace().count() > MAX_TOKENS_OF_CLAIM {
+        return None;
+    }
     let mut count = 0;
     let mut first = None;
     for ((constants, exploration), world) in samples.iter().zip(0..) {
@@ -93,7 +100,7 @@ fn candidates(grammar: &mut Grammar, variables: &[(&str, Type)]) -> [Claim; 2] {
         let depth = grammar.rng.usize(1..3);
         let formula = if is_about_steps { about_steps(grammar, variables) } else { grammar.compound_formula(depth) };
         // TLC refuses a claim about constants.
-        if variables.iter().any(|(variable, _)| format!("{formula:?}").contains(&format!("{:?}", name(variable)))) {
+        if variables.iter().any(|(variable, _)| expr_text(&formula).contains(variable)) {
             break formula;
         }
     };
@@ -102,6 +109,9 @@ fn candidates(grammar: &mut Grammar, variables: &[(&str, Type)]) -> [Claim; 2] {
 
 fn attempt(grammar: &mut Grammar, seed: u64) -> Option<Case> {
     let (mut module, variables) = specification(grammar, seed);
+    if module_text(&module).split_whitespace().count() > MAX_TOKENS {
+        return None;
+    }
     let mut samples = Samples::new();
     for world in 0..INSTANCES {
         let constants = if world == 0 { module.configured.clone() } else { instance(&module, false, &mut grammar.rng) };

@@ -4,6 +4,7 @@ use fastrand::Rng;
 use itertools::Itertools;
 
 use super::types::{SHAPES, Type, range, set_of, type_of_field};
+use crate::render::expr_text;
 use crate::syntax::{
     Binder, Bound, Definition, Expr, apply, bind, call, conditional, infix, int, name, prefix, string,
 };
@@ -382,9 +383,7 @@ impl Grammar {
     pub fn except(&mut self, function: Expr, of_type: &Type, depth: usize) -> Option<Expr> {
         // An outer `@` would mean another thing in here.
         let outer = self.known.clone();
-        self.known.retain(|known| {
-            !format!("{:?}", known.expr).contains("\"@\"") && !format!("{:?}", known.set).contains("\"@\"")
-        });
+        self.known.retain(|known| !known.set.iter().chain([&known.expr]).any(|it| expr_text(it).contains('@')));
         let clauses = (0..self.pick([1, 1, 2])).map(|_| self.clause(&function, of_type, depth)).collect::<Option<_>>();
         self.known = outer;
         Some(Expr::Except(function.into(), clauses?))

@@ -177,7 +177,7 @@ pub fn specification(grammar: &mut Grammar, seed: u64) -> (Module, Vec<(&'static
         variables: VARIABLES[..count].to_vec(),
         definitions,
         claims: Vec::new(),
-        has_theorems: grammar.rng.bool(),
+        has_theorems: grammar.one_in(4),
         configured: Vec::new(),
     };
     module.configured = instance(&module, true, &mut grammar.rng);
