@@ -178,3 +178,15 @@ fn a_comment_ends_where_sany_ends_it_even_with_pluscal_in_it() {
         format!("A title (* \"\n---- MODULE M ----\nEXTENDS Integers\n{FLIP}THEOREM Spec => [](x \\in 0..1)\n====");
     induct::parse(Language::Tla, &text).unwrap().check().assert_proved();
 }
+
+#[test]
+fn a_huge_choice_does_not_fill_the_memory() {
+    let sets = "x \\in SUBSET (1..12) /\\ y \\in SUBSET (1..12) /\\ z \\in SUBSET (1..12)";
+    let start = "x = {} /\\ y = {} /\\ z = {}";
+    let same = "UNCHANGED <<x, y, z>>";
+    for (init, next) in [(sets, same.to_owned()), (start, sets.replace(" \\in", "' \\in"))] {
+        let text =
+            format!("VARIABLES x, y, z\nSpec == {init} /\\ [][{next}]_<<x, y, z>>\nTHEOREM Spec => [](z # {{1}})");
+        assert_eq!(checked(&text).verdict, Verdict::Refuted);
+    }
+}

@@ -11,6 +11,11 @@ use crate::claims::branches::Branch;
 use crate::claims::recognise::{Goal, When};
 use crate::expr::{Expr, Level};
 
+/// The initial states, or the successors of one state. No deadline is looked at while they are gone through.
+const MAX_AT_ONCE: usize = 1_500_000;
+/// The same in an instance that is only one guess of many.
+const MAX_AT_ONCE_IN_A_GUESS: usize = 10_000;
+
 /// A value for each variable that the specification speaks of.
 pub(crate) type State = Arc<[Option<Value>]>;
 
@@ -59,6 +64,15 @@ pub(crate) struct Explorer<'m> {
     /// The least number of steps to a state from which there is none but stuttering.
     pub deadlock: Option<usize>,
     has_begun: bool,
+}
+
+fn add(found: &mut Vec<State>, state: &[Option<Value>], is_guess: bool, branch: &Branch) -> Evaluated<bool> {
+    let limit = if is_guess { MAX_AT_ONCE_IN_A_GUESS } else { MAX_AT_ONCE };
+    if found.len() >= limit {
+        return Err(Box::new(Diagnostic::error(&branch.span, format!("this gives more than {limit} states at once"))));
+    }
+    found.push(state.into());
+    Ok(true)
 }
 
 impl<'m> Explorer<'m> {
@@ -123,10 +137,7 @@ impl<'m> Explorer<'m> {
         }
         let mut found: Vec<State> = Vec::new();
         for branch in &self.machine.init {
-            let outcome = self.evaluator.run(branch, &mut |it| {
-                found.push(it.now.as_slice().into());
-                Ok(true)
-            });
+            let outcome = self.evaluator.run(branch, &mut |it| add(&mut found, &it.now, it.guesses, branch));
             self.noting(outcome);
         }
         found.into_iter().find_map(|state| self.reach(state, None).err())
@@ -144,10 +155,7 @@ impl<'m> Explorer<'m> {
             if before == 0 && index + 1 == self.machine.next.len() {
                 self.deadlock.get_or_insert(self.parents[position].1);
             }
-            let outcome = self.evaluator.run(branch, &mut |it| {
-                found.push(it.next.as_slice().into());
-                Ok(true)
-            });
+            let outcome = self.evaluator.run(branch, &mut |it| add(&mut found, &it.next, it.guesses, branch));
             self.noting(outcome);
             self.has_fired[index] |= found.len() > before;
         }

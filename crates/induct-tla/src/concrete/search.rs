@@ -77,6 +77,9 @@ pub(crate) fn search(
     let mut turn = FIRST_TURN;
     while !explorers.is_empty() {
         for (rank, explorer) in explorers.iter_mut().enumerate() {
+            if rank > 0 && is_due() {
+                return None;
+            }
             if let Some(violation) = explorer.begin() {
                 return Some(violation.run);
             }

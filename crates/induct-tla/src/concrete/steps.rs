@@ -32,6 +32,7 @@ impl Evaluator {
                 }
                 Item::Pick(_, set) | Item::Choose(_, set) => {
                     let members = self.members(set)?;
+                    self.spend(members.items.len(), set)?;
                     self.has_sampled |= !members.is_complete;
                     members.items
                 }
