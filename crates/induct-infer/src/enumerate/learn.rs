@@ -48,8 +48,10 @@ const PARTS_FOR_SAMPLING: u32 = 3;
 const LEAST_CHECKER_TIME: Duration = Duration::from_millis(400);
 /// Each turn starts by sampling the instances with so many elements of each sort.
 const FIRST_SAMPLED_SIZES: [usize; 2] = [2, 3];
+/// Of a walk by the SAT solver, which stands in where simulation cannot take some action.
 const STEPS_PER_SAMPLE: usize = 300;
 const STEPS_AFTER_SHELVING: usize = STEPS_PER_SAMPLE / 4;
+/// Of simulated runs, if there is time.
 const BATCHES_PER_SAMPLE: usize = 4;
 const MAX_SAMPLES_PER_GUESS: usize = 8;
 
@@ -210,8 +212,8 @@ impl<'p> Learner<'p> {
     /// Returns how many conjectures the new states have refuted.
     fn sample(&mut self, sizes: &[usize], steps: usize) -> usize {
         let start = Instant::now();
-        let mut states =
-            self.simulator.simulate(sizes, BATCHES_PER_SAMPLE, &self.conjectures.guesses(), &self.deadline);
+        let batches = if self.has_time_to_sample() { BATCHES_PER_SAMPLE } else { 1 };
+        let mut states = self.simulator.simulate(sizes, batches, &self.conjectures.guesses(), &self.deadline);
         self.sampled.insert(sizes.to_vec());
         if !self.simulator.takes_every_action() {
             log::trace!("walking at {sizes:?}");

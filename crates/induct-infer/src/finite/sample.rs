@@ -1,4 +1,4 @@
-//! Reachable states of small instances, by random walks.
+//! Reachable states of small instances, by random walks. They are slower than simulation, but miss no action.
 //!
 //! The SAT solver takes each step, with the present state as its assumptions and its free choices made at random. A
 //! walk starts afresh or from a state met before, so that deep states are reached too.

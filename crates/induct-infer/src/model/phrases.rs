@@ -128,7 +128,6 @@ fn phrase(system: &System, formula: &Term) -> Option<Term> {
         && vars.len() <= MAX_ARITY
         && vars.len() + depth(&formula) <= MAX_VARIABLES
         && vars.iter().all(|var| var.sort().is_uninterpreted())
-        && (!vars.is_empty() || formula.mentions(Symbol::is_mutable))
         && !formula.any(&|term| matches!(term.op(), Op::Closure(_) | Op::Fewer(_) | Op::AtLeast(..)));
     let numbered =
         vars.iter().enumerate().map(|(index, var)| Term::var(&Var::new(format!("Parameter {index}"), var.sort())));

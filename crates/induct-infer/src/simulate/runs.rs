@@ -22,6 +22,8 @@ const MAX_ATOMS: usize = 8_000;
 const LENGTHS: std::ops::Range<f64> = 8.0..60.0;
 const PATIENCE: std::ops::RangeInclusive<usize> = 1..=3;
 const MAX_ATTEMPTS: usize = 600;
+/// The runs seem stuck when each action could have been tried so many times since the last step.
+const MAX_IDLE_ROUNDS: usize = 16;
 /// No action is tried more than so many times as often as another for the sake of its guards.
 const MAX_BOOST: f64 = 20.0;
 /// The favourites change so many times in a batch, and each time the states are kept.
@@ -136,6 +138,7 @@ impl Runs {
         let weights = self.records.iter().map(weight).collect_vec();
         let patience = random.usize(PATIENCE);
         let total: f64 = weights.iter().sum();
+        let mut idle = 0;
         for _ in 0..MAX_ATTEMPTS / PHASES {
             let mut draw = random.f64() * total;
             let passes = |weight: &f64| {
@@ -153,7 +156,8 @@ impl Runs {
             self.records[action].attempts += 1.0;
             self.records[action].successes += share;
             steps -= share;
-            if steps <= 0.0 || deadline.is_due() {
+            idle = if changed.any() { 0 } else { idle + 1 };
+            if steps <= 0.0 || idle > MAX_IDLE_ROUNDS * weights.len() || deadline.is_due() {
                 return;
             }
         }
