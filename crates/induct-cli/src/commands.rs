@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use clap::CommandFactory;
-use induct::{Model, Options, Report, Runs, Verdict};
+use induct::{Loader, Model, Options, Report, Runs, Verdict};
 use itertools::Itertools;
 
 use crate::args::{Args, Check, Command, Common, Part};
@@ -27,16 +27,16 @@ pub fn run(command: Command) -> u8 {
         Command::Check(args) => check(&args, &mut console),
         Command::Bmc { file, depth, part, common } => {
             let work = |model: &Model, options| model.bmc(depth, &part.narrow(options));
-            run_on(&file, &common, USUAL_TIMEOUT, &mut console, work)
+            run_on(common.loading.loader(), &file, &common, USUAL_TIMEOUT, &mut console, work)
         }
         Command::Trace { file, part, common } => {
             let work = |model: &Model, options| model.traces(&part.narrow(options));
-            run_on(&file, &common, USUAL_TIMEOUT, &mut console, work)
+            run_on(common.loading.loader(), &file, &common, USUAL_TIMEOUT, &mut console, work)
         }
         Command::Simulate { file, steps, runs, only, scope, common } => {
             let runs = Runs::new().count(runs).steps(steps);
             let work = |model: &Model, options| model.simulate(runs, &Part { only, scope }.narrow(options));
-            run_on(&file, &common, USUAL_TIMEOUT, &mut console, work)
+            run_on(common.loading.loader(), &file, &common, USUAL_TIMEOUT, &mut console, work)
         }
         Command::Lsp { solving, loading, .. } => {
             let settings = induct_lsp::Settings {
@@ -80,6 +80,7 @@ fn exit_status(verdict: Verdict) -> u8 {
 
 /// Loads a file, runs `work` on it and prints the report. The `timeout` is for both.
 fn report_on(
+    loader: Loader,
     file: &Path,
     common: &Common,
     timeout: Duration,
@@ -90,7 +91,7 @@ fn report_on(
     let name = file.display().to_string();
     let mut printed = Vec::new();
     console.style.all_facts = common.all_facts;
-    let report = match files::load_within(common.loading.loader(), file, timeout, &console.interrupt()) {
+    let report = match files::load_within(loader, file, timeout, &console.interrupt()) {
         Some(Ok(model)) => {
             let options = common.options().timeout(timeout.saturating_sub(start.elapsed()));
             let report;
@@ -106,6 +107,7 @@ fn report_on(
 
 /// Prints the report on one file, and writes its page if that is asked for.
 fn run_on(
+    loader: Loader,
     file: &Path,
     common: &Common,
     usual_timeout: Duration,
@@ -113,7 +115,7 @@ fn run_on(
     work: impl FnOnce(&Model, Options) -> Report,
 ) -> Result<Verdict, String> {
     protect_inputs(common, &[file])?;
-    let report = report_on(file, common, common.timeout_or(usual_timeout), console, work);
+    let report = report_on(loader, file, common, common.timeout_or(usual_timeout), console, work);
     write_page(common, std::slice::from_ref(&report))?;
     Ok(report.verdict)
 }
@@ -143,11 +145,18 @@ fn check(args: &Check, console: &mut Console) -> Result<Verdict, String> {
     loop {
         let (mut watched, mut reports) = (Snapshot::of(args.files.iter().filter(|_| args.watch).cloned()), Vec::new());
         for file in &args.files {
-            reports.push(report_on(file, &args.common, timeout, console, |model, options| {
-                watched.extend(model.includes().iter().cloned());
-                let options = args.part.narrow(options).audit(!args.no_audit).find_unneeded(args.unneeded);
-                model.check_with(&args.shard.into_iter().fold(options, |it, (index, count)| it.shard(index, count)))
-            }));
+            reports.push(report_on(
+                args.common.loading.loader(),
+                file,
+                &args.common,
+                timeout,
+                console,
+                |model, options| {
+                    watched.extend(model.includes().iter().cloned());
+                    let options = args.part.narrow(options).audit(!args.no_audit).find_unneeded(args.unneeded);
+                    model.check_with(&args.shard.into_iter().fold(options, |it, (index, count)| it.shard(index, count)))
+                },
+            ));
         }
         write_page(&args.common, &reports)?;
         let verdict = Verdict::of_all(reports.iter().map(|report| report.verdict));
@@ -163,13 +172,12 @@ fn check(args: &Check, console: &mut Console) -> Result<Verdict, String> {
 
 fn infer(file: &Path, output: Option<&Path>, common: &Common, console: &mut Console) -> Result<Verdict, String> {
     let (before, mut result) = (Snapshot::of([file.to_owned()]), None);
-    let verdict = run_on(file, common, TIMEOUT_OF_INFERENCE, console, |model, options| {
+    let loader = common.loading.loader().allow_missing_proofs(true);
+    let verdict = run_on(loader, file, common, TIMEOUT_OF_INFERENCE, console, |model, options| {
         let report = model.infer(&options);
-        result = report
-            .inferred
-            .as_ref()
-            .filter(|_| report.verdict == Verdict::Proved)
-            .map(|found| model.source_with(found));
+        if report.verdict == Verdict::Proved && report.inferred.is_some() {
+            result = Some(model.source_with_inferred(&report));
+        }
         report
     });
     // The invariants are written even if the page could not be.

@@ -15,6 +15,7 @@ mod model;
 mod pdr;
 mod problem;
 mod race;
+mod ranks;
 mod simulate;
 
 pub use finish::describe::{Description, describe, names};
@@ -23,3 +24,4 @@ pub use houdini::{InductiveSubset, houdini};
 pub use isolates::{Strengthening, infer_each};
 pub use problem::strengthened;
 pub use race::{Inferred, infer};
+pub use ranks::Unproved;

@@ -19,6 +19,7 @@ pub use models::structure::{Structure, Table, tuples};
 pub use source::{Source, Span};
 pub use systems::action::{Action, Assertion, Branch, Definition, Guard, Waypoint};
 pub use systems::execute::{Executor, Versions};
+pub use systems::open::{Event, OpenClaim, RankProof};
 pub use systems::system::{Fact, Invariant, Proof, Property, System, Theorem, TraceCall, TraceQuery, TraceStep};
 pub use systems::temporal::{FairStep, Fairness, Force, LeadsTo, LineKind, ProofLine, Strength, Waiting};
 pub use terms::fragment::{Cause, Edge, SortGraph};

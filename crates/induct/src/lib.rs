@@ -53,7 +53,7 @@ pub use message::{Message, Note, Severity};
 pub use model::{Model, Obligation};
 pub use observed::Observed;
 pub use options::Options;
-pub use report::data::{Diagram, Outcome, Part, Report, Shard, Simulation, Transition, Verdict};
+pub use report::data::{Diagram, InferredProof, Outcome, Part, Report, Shard, Simulation, Transition, Verdict};
 #[doc(hidden)]
 pub use report::text::Style;
 pub use run::simulate::Runs;

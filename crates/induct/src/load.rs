@@ -47,6 +47,13 @@ impl Loader {
         self
     }
 
+    /// Whether to read Ivy's temporal properties that have no proof, so that [`Model::infer`] can find one. A check takes
+    /// such a property for one whose proof fails.
+    pub fn allow_missing_proofs(mut self, allows: bool) -> Self {
+        self.0.allow_missing_proofs = allows;
+        self
+    }
+
     /// Takes only this theorem of a TLA+ module, by its name or its line. What it needs of earlier ones is proved too.
     pub fn theorem(mut self, name_or_line: impl Into<String>) -> Self {
         self.0.theorem = Some(name_or_line.into());

@@ -3,6 +3,7 @@
 mod builder;
 mod commands;
 mod differential;
+mod inference;
 mod rule;
 mod specs;
 

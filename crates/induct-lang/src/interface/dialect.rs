@@ -4,7 +4,7 @@ use std::fmt::{self, Debug};
 use std::ops::Range;
 use std::panic::RefUnwindSafe;
 
-use induct_logic::{Fact, Printed, Structure, Symbol, System, Term};
+use induct_logic::{Fact, Printed, RankProof, Structure, Symbol, System, Term};
 
 use crate::Checked;
 use crate::files::append_line;
@@ -41,6 +41,12 @@ pub trait Dialect: Debug + Send + Sync + RefUnwindSafe {
     /// Adds a line after all the declarations of `text`, with the text's own line ends. Returns where it begins.
     fn append(&self, text: &mut String, line: &str) -> usize {
         append_line(text, line)
+    }
+
+    /// The lines of a proof of a liveness claim of `system`, to follow the claim. They have the proof's invariants only if
+    /// the system has an [open claim](System::open_claim).
+    fn proof_lines(&self, _system: &System, _proof: &RankProof) -> Option<Vec<String>> {
+        None
     }
 
     /// A counterexample in the language's own values, if the symbols of `system` are not the user's.

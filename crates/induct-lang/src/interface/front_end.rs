@@ -33,6 +33,8 @@ pub struct LoadOptions {
     pub isolate: Option<String>,
     /// Whether to leave out claims that we cannot check, instead of refusing the file.
     pub skip_unsupported: bool,
+    /// Whether to read an Ivy temporal property that has no proof, as one whose proof fails.
+    pub allow_missing_proofs: bool,
     /// The one TLA+ theorem to check, by its name or its line.
     pub theorem: Option<String>,
     /// TLC's `.cfg` for a TLA+ module, in place of the one beside it.
@@ -48,6 +50,7 @@ impl Default for LoadOptions {
             files: Arc::new(Disk),
             isolate: None,
             skip_unsupported: false,
+            allow_missing_proofs: false,
             theorem: None,
             config: None,
             invariants: Vec::new(),

@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use induct_logic::{Sort, Symbol, System, Term};
+use induct_logic::{RankProof, Sort, Symbol, System, Term};
 
 use super::operators::expand_operator;
 use super::parse::expressions::is_variable;
 use super::resolve::scope::segments;
 use super::version::Version;
-use crate::print::notation::{Style, formula_text};
+use crate::print::notation::{InProof, Style, Surface, formula_text};
 use crate::syntax::conjectures::{self, Keywords};
 use crate::typing::snippet::{self, Conventions};
 use crate::{Addition, Checked, Dialect};
@@ -73,6 +73,12 @@ impl Dialect for Version {
             declaration: conjectures::declaration(keyword, label, formula),
             after: " }".repeat(openings.len()),
         }
+    }
+
+    fn proof_lines(&self, system: &System, proof: &RankProof) -> Option<Vec<String>> {
+        let claim = system.open_claim.as_ref()?;
+        let notation = InProof { surface: Surface { style: self.style(), system }, scope: &claim.scope, params: &[] };
+        super::ranking::script(&notation, claim, proof)
     }
 
     fn is_conjecture(&self, text: &str) -> bool {

@@ -13,6 +13,7 @@ pub(crate) mod outline;
 mod parse;
 mod program;
 mod proof;
+mod ranking;
 mod resolve;
 mod version;
 mod write;

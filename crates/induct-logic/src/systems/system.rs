@@ -1,6 +1,8 @@
 //! Transition systems, and what is claimed of them.
 
-use crate::{Action, Definition, Diagnostic, Fairness, LeadsTo, OrderedSet, Sort, Span, Symbol, SymbolKind, Term};
+use crate::{
+    Action, Definition, Diagnostic, Fairness, LeadsTo, OpenClaim, OrderedSet, Sort, Span, Symbol, SymbolKind, Term,
+};
 
 /// A closed formula with a name and a place.
 #[derive(Clone, Debug)]
@@ -130,6 +132,8 @@ pub struct System {
     /// If it is a program with a monitor added, the temporal claim that its obligations prove. Its runs are then only
     /// those that would break the claim, so it is no model of the protocol.
     pub reduces: Option<Span>,
+    /// If that claim has no proof, what a search for one needs.
+    pub open_claim: Option<Box<OpenClaim>>,
     /// The declared sorts.
     pub sorts: Vec<Sort>,
     /// The rigid and mutable symbols, derived ones too.
@@ -170,6 +174,7 @@ impl System {
             home: None,
             is_built_in: false,
             reduces: None,
+            open_claim: None,
             sorts: Vec::new(),
             symbols: Vec::new(),
             places: crate::OrderedMap::default(),

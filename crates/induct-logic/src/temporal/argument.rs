@@ -38,6 +38,8 @@ pub enum Rule {
     },
     /// A lexicographic rank would fall for ever. The first task is the most significant.
     Ranking(Vec<Task>),
+    /// None is given. The claim is proved only if no run can even begin to break it.
+    Missing,
 }
 
 /// A finite set of things to do, and the fair event that gets one of them done. A set is given as a definition.

@@ -9,6 +9,7 @@ mod cycles;
 mod footprint;
 mod generated;
 mod names;
+mod open;
 mod operators;
 mod ranking;
 mod reduction;

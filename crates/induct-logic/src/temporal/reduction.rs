@@ -11,12 +11,15 @@ use super::operators::{Operator, Phase, Region, lasting};
 use super::ranking::Ranking;
 use super::tableau::Tableau;
 use crate::{
-    Diagnostic, Executor, Fact, FairStep, Fairness, LeadsTo, OrderedSet, Span, Strength, Symbol, System, Term, Versions,
+    Diagnostic, Executor, Fact, FairStep, Fairness, LeadsTo, OpenClaim, OrderedSet, Span, Strength, Symbol, System,
+    Term, Versions,
 };
 
 enum Method {
     Cycles(Monitor),
     Ranking(Ranking),
+    /// There is no proof, so it is asserted that there is no idle step. Every run could take one.
+    Missing,
     /// Nothing is proved: the runs are to be searched.
     Search,
 }
@@ -31,6 +34,8 @@ pub struct Reduction {
     /// What the premises say of every moment.
     lasting: Term,
     claim: Span,
+    /// If the claim has no proof, what a search for one needs.
+    pub open: Option<OpenClaim>,
 }
 
 fn lifted(tableau: &mut Tableau, span: &Span, formula: &Term) -> Result<Term, Diagnostic> {
@@ -56,6 +61,7 @@ impl Reduction {
 
         let mut generated = Generated::default();
         let mut ranking = None;
+        let mut open = None;
         match rule {
             Rule::NoFairCycle => {}
             Rule::NoFairCycleByTasks { scheme, mut tasks, mut triggers } => {
@@ -77,6 +83,10 @@ impl Reduction {
                 invariants.extend(its_invariants);
                 generated.remember(&violation, &span);
             }
+            Rule::Missing => {
+                open = Some(OpenClaim::of(&claim.formula, &violation, constants.clone(), &mut tableau));
+                generated.remember(&violation, &span);
+            }
         }
         for invariant in invariants.into_iter().chain(generated.invariants) {
             let formula = lifted(&mut tableau, &invariant.span, &invariant.formula)?;
@@ -86,13 +96,17 @@ impl Reduction {
         // Only now is it known what to wait for and to save, and then which sorts need a footprint.
         let method = match ranking {
             Some(ranking) => Method::Ranking(ranking),
+            None if open.is_some() => Method::Missing,
             None => Method::Cycles(Monitor::new(&mut tableau)),
         };
         let footprint = Footprint::new(tableau.region_sorts.clone(), constants);
         system.symbols.extend(Phase::ALL.map(Phase::symbol));
         system.symbols.extend(footprint.symbols(Region::Footprint).chain(footprint.symbols(Region::Frozen)));
         system.symbols.extend(tableau.symbols().cloned());
-        Ok(Self { tableau, footprint, method, violation: lifted_violation, lasting, claim: claim.span })
+        if let Some(open) = &mut open {
+            open.operators = tableau.symbols().cloned().collect();
+        }
+        Ok(Self { tableau, footprint, method, violation: lifted_violation, lasting, claim: claim.span, open })
     }
 
     /// One that proves nothing. Once [`Self::demand_fairness`] is done, the fair runs of the result are just those of the
@@ -108,7 +122,15 @@ impl Reduction {
         system.symbols.extend(tableau.symbols().cloned());
         let footprint = Footprint::new(OrderedSet::default(), Vec::new());
         let lasting = Term::bool(true);
-        Ok(Self { tableau, footprint, method: Method::Search, violation, lasting, claim: claim.span.clone() })
+        Ok(Self {
+            tableau,
+            footprint,
+            method: Method::Search,
+            violation,
+            lasting,
+            claim: claim.span.clone(),
+            open: None,
+        })
     }
 
     /// Completes a system for search, whose last action is the idle step. It gets one claim, which every fair run breaks.
@@ -145,7 +167,7 @@ impl Reduction {
         self.footprint.start(executor);
         match &self.method {
             Method::Cycles(monitor) => monitor.start(&self.tableau, executor),
-            Method::Ranking(_) | Method::Search => self.tableau.begin_all_waits(executor),
+            Method::Ranking(_) | Method::Missing | Method::Search => self.tableau.begin_all_waits(executor),
         }
     }
 
@@ -157,7 +179,7 @@ impl Reduction {
         self.footprint.begin_step(executor, params);
         match &self.method {
             Method::Cycles(monitor) => monitor.begin_step(&self.tableau, executor),
-            Method::Ranking(_) | Method::Search => self.tableau.begin_all_waits(executor),
+            Method::Ranking(_) | Method::Missing | Method::Search => self.tableau.begin_all_waits(executor),
         }
     }
 
@@ -185,15 +207,20 @@ impl Reduction {
     pub fn own_steps(&self) -> &'static [OwnStep] {
         match self.method {
             Method::Cycles(_) => &[OwnStep::Freeze, OwnStep::Save, OwnStep::Idle],
-            Method::Ranking(_) | Method::Search => &[OwnStep::Idle],
+            Method::Ranking(_) | Method::Missing | Method::Search => &[OwnStep::Idle],
         }
     }
 
     /// Does the whole of one of those steps.
     pub fn take(&self, step: OwnStep, executor: &mut Executor) {
         self.begin_step(executor, &[]);
-        if let Method::Cycles(monitor) = &self.method {
-            monitor.take(step, &self.tableau, &self.footprint, &self.claim, executor);
+        match &self.method {
+            Method::Cycles(monitor) => monitor.take(step, &self.tableau, &self.footprint, &self.claim, executor),
+            Method::Missing => {
+                let name = "l2s_has_a_proof".to_owned();
+                executor.assert(name.clone(), Some(name), self.claim.clone(), &Term::bool(false));
+            }
+            Method::Ranking(_) | Method::Search => {}
         }
         self.end_step(executor);
     }

@@ -36,7 +36,7 @@ pub(super) struct Tableau {
     names: Names,
     /// Only its definitions are used.
     system: System,
-    finite_sorts: Vec<Sort>,
+    pub finite_sorts: Vec<Sort>,
     /// The sorts of which a region has been asked.
     pub region_sorts: OrderedSet<Sort>,
     /// The symbols that depend on the monitor's own choices, and not just on the run.

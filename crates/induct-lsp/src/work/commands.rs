@@ -77,9 +77,9 @@ pub(crate) fn infer(model: &Model, options: &Options) -> Result<Effect, induct::
         Verdict::Error => return Ok(Effect::warning(report.to_string())),
         _ => Effect::warning("Inference did not finish the proof. Any lemmas that it proved are added."),
     };
-    if let Some(declarations) = report.inferred.filter(|found| !found.is_empty()) {
+    if report.inferred.as_ref().is_some_and(|found| !found.is_empty()) || !report.proofs.is_empty() {
         // An unsaved text is always in UTF-8.
-        effect.text = String::from_utf8(model.source_with(&declarations)?).ok();
+        effect.text = String::from_utf8(model.source_with_inferred(&report)?).ok();
     }
     Ok(effect)
 }

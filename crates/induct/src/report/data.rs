@@ -74,6 +74,9 @@ pub struct Report {
     /// The invariants that inference found, as declarations in the file's language.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub inferred: Option<Vec<String>>,
+    /// The proofs that inference found for liveness claims.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub proofs: Vec<InferredProof>,
     /// For a threshold automaton, its shape.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub automaton: Option<Diagram>,
@@ -103,6 +106,20 @@ impl Simulation {
     pub fn never_fired(&self) -> Vec<&str> {
         self.fired.iter().filter(|(_, count)| **count == 0).map(|(action, _)| action).collect()
     }
+}
+
+/// The proof of a liveness claim that had none.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct InferredProof {
+    /// The name of the claim.
+    pub property: String,
+    /// The line on which the claim ends.
+    pub line: usize,
+    /// Where it goes, in bytes of the file's text as UTF-8.
+    pub offset: usize,
+    /// What goes there: the proof in the file's language, with its line ends and indentation.
+    pub text: String,
 }
 
 /// The shape of a threshold automaton.
@@ -288,6 +305,7 @@ impl Report {
             ignored: Vec::new(),
             unneeded: None,
             inferred: None,
+            proofs: Vec::new(),
             automaton: None,
             simulation: None,
         }

@@ -194,6 +194,11 @@ impl Report {
             let title = if self.verdict == Verdict::Proved { "with these invariants" } else { "lemmas proved so far" };
             writeln!(out, "# {title}:\n{}", inferred.join("\n"))?;
         }
+        for proof in &self.proofs {
+            writeln!(out, "# the proof of `{}`, after line {}:", proof.property, proof.line)?;
+            let lines = proof.text.strip_prefix(' ').unwrap_or(&proof.text).split(['\r', '\n']);
+            writeln!(out, "{}", lines.filter(|line| !line.trim().is_empty()).join("\n"))?;
+        }
         if let Some(simulation) = &self.simulation {
             let fired = simulation.fired.iter().map(|(action, times)| format!("{action} {times}")).join(", ");
             writeln!(out, "simulated: {simulation}\nfired: {fired}")?;

@@ -8,8 +8,9 @@ use induct_lang::Spec;
 use induct_logic::{Source, Span, System, Term};
 use itertools::Itertools;
 
-use crate::model::Subject;
-use crate::{Error, Kind, Loader, Message, Model, Options, Outcome, Report, Verdict};
+use super::proofs::{self, Attempt};
+use crate::model::{Origin, Subject};
+use crate::{Error, InferredProof, Kind, Loader, Message, Model, Options, Outcome, Report, Verdict};
 
 impl Model {
     /// Looks for the invariants that a proof of the model's claims lacks.
@@ -17,6 +18,8 @@ impl Model {
     /// If it finds them, the report is that of an ordinary check with them, and lists them as
     /// [`inferred`](Report::inferred). If a claim is false, the report has an execution that breaks it. Otherwise the
     /// verdict is unknown, and the list has the lemmas that are proved.
+    ///
+    /// For a liveness claim that has no proof it also looks for one, and lists it among the [`proofs`](Report::proofs).
     pub fn infer(&self, options: &Options) -> Report {
         self.reporting(options, |report, deadline| {
             if !options.core.scope.is_empty() || options.is_partial() {
@@ -30,7 +33,12 @@ impl Model {
             options.core.cache = Some(Arc::new(Cache::in_memory()));
             let systems = spec.own_systems();
             let whole = spec.program_behind_isolates().map_err(Error::one)?;
-            let results = match induct_infer::infer_each(&systems, whole.as_ref(), &options.core, deadline) {
+            let strengthening = if proofs::is_only_liveness_left(spec, &options, deadline) {
+                Strengthening::Lemmas(vec![Inferred::Invariant(Vec::new()); systems.len()])
+            } else {
+                induct_infer::infer_each(&systems, whole.as_ref(), &options.core, deadline)
+            };
+            let results = match strengthening {
                 Strengthening::Bug(Bounded::Broken { kind, fact, execution, shortest }) => {
                     report.obligations = vec![Outcome::broken(kind, &fact, *execution, shortest)];
                     return Ok(());
@@ -53,11 +61,28 @@ impl Model {
                 report.obligations = self.undecided(&results, deadline);
                 return Ok(());
             }
-            let stronger = self.strengthened(&results, &declarations)?;
+            let mut stronger = self.strengthened(&results, &declarations)?;
+            let attempts = proofs::attempts(&stronger, &options, deadline)?;
+            let mut proofs = Vec::new();
+            let mut is_unwritten = false;
+            if attempts.iter().any(|attempt| attempt.proof.is_some()) {
+                let lemmas = [declarations.clone(), self.lemmas_of(spec, &attempts, &mut names)].concat();
+                match self.with_proofs(&stronger, &attempts, &lemmas) {
+                    Ok((proved, written)) => (stronger, proofs, declarations) = (proved, written, lemmas),
+                    // As when a name means something else where the proof would stand.
+                    Err(_) => is_unwritten = true,
+                }
+            }
+            // A CTI is not to be shown, so none may be told on the way.
+            options.on_refuted = None;
             let checked = stronger.check_with(&options.timeout(deadline.remaining()));
-            *report = Report { inferred: Some(declarations), ..checked };
+            let added_lines: usize = proofs.iter().map(|proof| proof.text.matches('\n').count()).sum();
+            *report = Report { inferred: Some(declarations), proofs, ..checked };
+            if is_unwritten {
+                report.warn("a liveness proof was found, but could not be written into this file");
+            }
             if let Some(origin) = &self.origin {
-                let last_line = origin.source.text().lines().count();
+                let last_line = origin.source.text().lines().count() + added_lines;
                 for message in &mut report.diagnostics {
                     keep_within_file(message, &self.name, last_line, &names);
                 }
@@ -67,7 +92,12 @@ impl Model {
                 if outcome.counterexample.as_ref().is_some_and(|counterexample| !counterexample.initial) {
                     outcome.verdict = Verdict::Unknown;
                     outcome.counterexample = None;
+                    let is_its = |attempt: &Attempt| match attempt.claim.position {
+                        Some(_) => outcome.kind == Kind::Liveness && outcome.property == attempt.claim.name,
+                        None => outcome.file == attempt.claim.span.file() && outcome.line == attempt.claim.span.line(),
+                    };
                     let reason = match outcome.kind {
+                        _ if attempts.iter().any(is_its) => "no proof of this claim was found, and no lasso against it",
                         Kind::Liveness => "the invariants that were found are for safety, and do not prove this",
                         _ => "the invariants that were found do not prove this",
                     };
@@ -108,8 +138,58 @@ impl Model {
             let systems = found.map(|(system, result)| induct_infer::strengthened(system, result.lemmas())).collect();
             return Ok(Model::built(self.name.clone(), Subject::Relational(Spec { systems, ..self.spec()?.clone() })));
         };
-        let text = self.extended(origin.source.text(), declarations);
+        self.read_with(origin, declarations, &[])
+    }
+
+    /// The declarations of the invariants that the proofs need, unless a proof holds its own. Adds their `names`.
+    fn lemmas_of(&self, spec: &Spec, attempts: &[Attempt], names: &mut Vec<String>) -> Vec<String> {
+        let mut declarations = Vec::new();
+        let mut written: Vec<&Term> = Vec::new();
+        for Attempt { claim, proof } in attempts.iter().filter(|attempt| attempt.claim.position.is_some()) {
+            for lemma in proof.iter().flat_map(|proof| &proof.invariants) {
+                if written.contains(&lemma) {
+                    continue;
+                }
+                written.push(lemma);
+                let is_free = |name: &str| self.is_free_label(spec, name) && !names.iter().any(|it| it == name);
+                let name = induct_infer::names(std::slice::from_ref(lemma), is_free).pop();
+                let formula = spec.dialect.formula_text(&claim.system, lemma);
+                let declaration = spec.dialect.conjecture(name.as_deref(), &formula, claim.system.home.as_deref());
+                declarations.push(format!("{declaration}  # for {}", claim.name).replace(char::is_control, " "));
+                names.extend(name);
+            }
+        }
+        declarations
+    }
+
+    /// `stronger` with the proofs that `attempts` have found, and those as text. `lemmas` are all that the file gains besides.
+    fn with_proofs(
+        &self,
+        stronger: &Model,
+        attempts: &[Attempt],
+        lemmas: &[String],
+    ) -> Result<(Model, Vec<InferredProof>), Error> {
+        let mut spec = stronger.spec()?.clone();
+        let proofs = attempts.iter().filter_map(|attempt| attempt.written(&spec)).collect_vec();
+        if let Some(origin) = &self.origin {
+            return Ok((self.read_with(origin, lemmas, &proofs)?, proofs));
+        }
+        for (system, before) in spec.systems.iter_mut().zip(stronger.systems()) {
+            for attempt in attempts.iter().filter(|attempt| Arc::ptr_eq(&attempt.claim.system, before)) {
+                attempt.add_to(system);
+            }
+        }
+        Ok((Model::built(self.name.clone(), Subject::Relational(spec)), proofs))
+    }
+
+    fn read_with(&self, origin: &Origin, declarations: &[String], proofs: &[InferredProof]) -> Result<Model, Error> {
+        let text = self.completed(origin, declarations, proofs)?;
         Loader(origin.loading.clone()).read(&Source::new(&self.name, text), origin.encoding, origin.language)
+    }
+
+    fn completed(&self, origin: &Origin, declarations: &[String], proofs: &[InferredProof]) -> Result<String, Error> {
+        let text = proofs::inserted(origin.source.text(), proofs);
+        Ok(self.extended(&text.ok_or_else(|| Error::plain("these proofs are for another text"))?, declarations))
     }
 
     fn extended(&self, text: &str, declarations: &[String]) -> String {
@@ -125,8 +205,17 @@ impl Model {
 
     /// The bytes of the model's file as it was read, followed by `declarations` in the same encoding and line ends.
     pub fn source_with(&self, declarations: &[String]) -> Result<Vec<u8>, Error> {
+        self.encoded(declarations, &[])
+    }
+
+    /// The same, with all that [`infer`](Self::infer) has put into `report`: its invariants, and each proof after its claim.
+    pub fn source_with_inferred(&self, report: &Report) -> Result<Vec<u8>, Error> {
+        self.encoded(report.inferred.as_deref().unwrap_or_default(), &report.proofs)
+    }
+
+    fn encoded(&self, declarations: &[String], proofs: &[InferredProof]) -> Result<Vec<u8>, Error> {
         let origin = self.origin.as_ref().ok_or_else(|| Error::plain("a model that is built in Rust has no source"))?;
-        let bytes = origin.encoding.encode(&self.extended(origin.source.text(), declarations));
+        let bytes = origin.encoding.encode(&self.completed(origin, declarations, proofs)?);
         bytes.ok_or_else(|| Error::plain("the file's encoding cannot hold these declarations"))
     }
 }

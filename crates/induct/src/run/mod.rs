@@ -5,6 +5,7 @@ pub(crate) mod bmc;
 pub(crate) mod check;
 pub(crate) mod infer;
 mod methods;
+mod proofs;
 mod reporting;
 pub(crate) mod select;
 pub(crate) mod simulate;

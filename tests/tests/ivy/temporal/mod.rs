@@ -1,6 +1,7 @@
 //! Temporal properties and their tactics.
 
 mod generated;
+mod inference;
 mod isolates;
 mod lassos;
 mod monitor;

@@ -73,3 +73,25 @@ fn no_proved_claim_has_a_fair_cycle_and_every_lasso_is_one() {
         assert!(cases < 100 || tally.contains_key(result), "no case is `{result}`");
     }
 }
+
+#[test]
+fn no_claim_with_an_inferred_proof_has_a_fair_cycle() {
+    let first = setting("INDUCT_FIRST_CASE", 0);
+    let cases = setting("INDUCT_CASES", 25);
+    let options = Options::new().jobs(1).audit(false).timeout(PATIENCE);
+    let mut tally = BTreeMap::<&str, usize>::new();
+    for seed in first..first + cases {
+        let system = System { proof: Vec::new(), ..generate::system(seed) };
+        let report = crate::model(&system.to_string()).infer(&options);
+        let result = match (report.verdict, is_false(&system)) {
+            (Verdict::Proved, true) | (Verdict::Error, _) => panic!("seed {seed}: {report}\n{system}"),
+            (Verdict::Proved, false) if report.proofs.is_empty() => "needs no proof",
+            (Verdict::Proved, false) => "proved",
+            (Verdict::Refuted, _) => "lasso",
+            (_, true) => "false, and no lasso was found",
+            (_, false) => "true, and no proof was found",
+        };
+        *tally.entry(result).or_default() += 1;
+    }
+    println!("{cases} systems: {tally:#?}");
+}

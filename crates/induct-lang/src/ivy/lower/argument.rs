@@ -98,6 +98,9 @@ fn rule(proof: &TemporalProof, definitions: &[(&Span, Definition)]) -> Checked<R
     if matches!(proof.reducer, Reducer::Monitor | Reducer::Invariance) {
         return Ok(Rule::NoFairCycle);
     }
+    if proof.reducer == Reducer::Missing {
+        return Ok(Rule::Missing);
+    }
     let mut groups: OrderedMap<&str, Parts> = OrderedMap::default();
     for (span, definition) in definitions {
         for part in PARTS {

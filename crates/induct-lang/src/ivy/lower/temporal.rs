@@ -1,7 +1,7 @@
 //! An isolate's code, run with time passing in it: to prove a temporal property, or to search for a run that breaks it.
 
 use induct_logic::temporal::Reduction;
-use induct_logic::{Fact, Span, System};
+use induct_logic::{Fact, OpenClaim, Span, System};
 
 use super::argument::argument;
 use super::run::{Findings, Purpose, Run, Setting};
@@ -9,6 +9,7 @@ use crate::Checked;
 use crate::ivy::compose::ledger::Ledger;
 use crate::ivy::parse::syntax::Role;
 use crate::ivy::program::TemporalProof;
+use crate::ivy::resolve::scope::split_last;
 use crate::typing::labels::name_of;
 
 /// Makes the obligations of `system`, which has no action yet, prove the property at `position`.
@@ -25,7 +26,11 @@ pub(super) fn add_proof(system: &mut System, setting: &Setting, position: usize,
         system.axioms.push(Fact { formula: theory.state_term(&lemma.formula), ..lemma.clone() });
     }
     let goal = Fact::unlabelled(name, claim.span.clone(), theory.state_term(&proof.goal));
-    let reduction = Reduction::new(argument(setting, position, goal, proof)?, system)?;
+    let mut reduction = Reduction::new(argument(setting, position, goal, proof)?, system)?;
+    if let Some(open) = reduction.open.take() {
+        let scope = split_last(&claim.owner).map_or("", |(object, _)| object).to_owned();
+        system.open_claim = Some(Box::new(OpenClaim { scope, ..open }));
+    }
     add_actions(system, setting, &reduction, &proof.span)
 }
 

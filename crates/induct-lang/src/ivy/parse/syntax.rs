@@ -242,6 +242,8 @@ pub(crate) enum Reducer {
     Tasks(u8),
     Ranking,
     Invariance,
+    /// It stands in where a property has no proof.
+    Missing,
 }
 
 /// What follows a reducer's `with`.

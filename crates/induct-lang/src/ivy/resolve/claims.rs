@@ -13,7 +13,7 @@ use super::expand::Item;
 use super::scope::{ScopeId, ancestors, split_last};
 use super::temporal::Tense;
 use super::typing::Typer;
-use crate::ivy::parse::syntax::{Claim, Instance, Kind, Role, Section, Tactic, TacticKind};
+use crate::ivy::parse::syntax::{Claim, Hints, Instance, Kind, Reducer, Role, Section, Tactic, TacticKind};
 use crate::ivy::program::{Claimed, Defined, Step};
 use crate::ivy::proof::citations::{Citable, Ground, in_order_of_citations};
 use crate::ivy::proof::sequent::Sequent;
@@ -283,13 +283,16 @@ impl Declarer {
 
     /// With no proof, the property is left to the census, which accepts it only in a trusted isolate.
     fn run_temporal_proof(&mut self, stated: &mut Stated, items: &[Item]) -> Checked<()> {
-        let Some((scope, tactic)) = self.script_of(stated, items) else {
-            let mut trusted =
-                self.program.isolates.iter().filter(|isolate| isolate.trusted).flat_map(|it| &it.verified);
-            if trusted.any(|object| is_within(&stated.item.name, object)) {
-                return Ok(());
+        let stand_in = missing_proof(&stated.claimed.span);
+        let mut trusted = self.program.isolates.iter().filter(|isolate| isolate.trusted).flat_map(|it| &it.verified);
+        let (scope, tactic) = match self.script_of(stated, items) {
+            Some(script) => script,
+            None if trusted.any(|object| is_within(&stated.item.name, object)) => return Ok(()),
+            None if self.allows_missing_proofs => (stated.item.scope, &stand_in),
+            None => {
+                let error = Diagnostic::unsupported(&stated.claimed.span, "temporal properties that have no proof");
+                return Err(error.help("`induct infer` looks for one"));
             }
-            return Err(Diagnostic::unsupported(&stated.claimed.span, "temporal properties that have no proof"));
         };
         let mut typer = Typer::new(self, stated.item.scope)?;
         typer.scope = scope;
@@ -343,4 +346,11 @@ fn circular(stated: &[Stated], circle: &[usize]) -> Diagnostic {
         }
     }
     error
+}
+
+/// It begins as the script that inference writes does, so that the goal has the same constants in both.
+fn missing_proof(span: &Span) -> Tactic {
+    let at_claim = |kind| Tactic { span: span.clone(), kind };
+    let steps = [TacticKind::Skolemize, TacticKind::Reduce(Reducer::Missing, Hints::default())];
+    at_claim(TacticKind::Sequence(steps.map(at_claim).into()))
 }

@@ -41,6 +41,7 @@ pub(crate) struct Declarer {
     pub statements: usize,
     pub macro_depth: usize,
     pub skips_unsupported: bool,
+    pub allows_missing_proofs: bool,
     pub resolutions: Resolutions,
     pub sort_places: FxHashMap<Sort, Span>,
     /// Where the locals and the values of enumerated sorts are declared.
@@ -80,6 +81,7 @@ impl Declarer {
             statements: 0,
             macro_depth: 0,
             skips_unsupported: options.skip_unsupported,
+            allows_missing_proofs: options.allow_missing_proofs,
             resolutions: Resolutions::default(),
             sort_places: FxHashMap::default(),
             value_places: FxHashMap::default(),
