@@ -45,9 +45,23 @@ object host(self:id) = {{
         "if forall X. ~chosen(X) { chosen(self) := true }",
         "if nobody { chosen(self) := true }",
         "call choose(self)",
+        "assert ~chosen(X); chosen(self) := true",
+        "first := nobody; chosen(self) := true",
+        "first := exists X. chosen(X); chosen(self) := true",
     ] {
         refuses(&host(body), 8, "their order may matter");
     }
+}
+
+#[test]
+fn instances_may_overlap_only_where_they_write_the_same() {
+    let text = "
+type id
+relation link(X:id, Y:id)
+object host(self:id) = { after init { link(self, X) := false; link(X, self) := false } }
+invariant ~link(X, Y)";
+    proves(text, &[("~link", "link")]);
+    refuses(&text.replacen("false", "true", 1), 4, "their order may matter");
 }
 
 #[test]

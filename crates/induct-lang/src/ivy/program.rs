@@ -201,6 +201,7 @@ pub(crate) enum Body {
 }
 
 pub(crate) struct Mixin {
+    pub span: Span,
     pub position: Position,
     pub mixer: String,
     pub mixee: String,

@@ -317,7 +317,46 @@ include collections
 instance m : partial_function(bool, bool)
 action both(x:bool) returns (x:bool)
 mixin m.get before both";
-    refuses(text, 4, "cannot be mixed into `both`");
+    refuses(text, 5, "cannot be mixed into `both`");
+    let into_library = "#lang ivy1.8
+include collections
+include numbers
+instance m : partial_function(uint[8], bool)
+mixin uint[8].is_max before m.get";
+    refuses(into_library, 5, "cannot be mixed into `m.get`");
+}
+
+#[test]
+fn a_monitor_cannot_disturb_a_call_that_the_library_makes() {
+    let text = "#lang ivy1.8
+include network
+instance net : tcp.net(bool)
+instance sock : net.socket
+var counted : bool
+after index.next { counted := true }
+export action put(dst:tcp.endpoint, m:bool, n:bool) = { call sock.send(dst, m); call sock.send(dst, n); assert counted }";
+    proves(text, &[("assert counted", "assert m = n")]);
+    refuses(&changed(text, "counted := true", "y := x"), 6, "a monitor cannot assign `y`");
+}
+
+#[test]
+fn each_call_for_which_only_the_library_answers_is_listed() {
+    let instances = ["instance timer : timeout_sec", "instance net : udp_simple(bool, bool)"];
+    for [first, second] in [instances, [instances[1], instances[0]]] {
+        let report = check(&format!(
+            "
+include timeout
+include udp
+{first}
+{second}
+before timer.timeout {{ call net.recv(true, true) }}
+before timer.timeout {{ call net.recv(true, false) }}
+export net.send"
+        ));
+        for line in [6, 7] {
+            assert!(report.trusted.iter().any(|it| it.line == line), "{report}");
+        }
+    }
 }
 
 #[test]
@@ -371,10 +410,10 @@ object key = {
 }
 instance m : ordered_map(key, bool)
 export action go(i:key.iter.t) = { require ~i.is_end; var j := m.next(i) }";
-    refuses(text, 12, "only with an iterator of the library");
+    refuses(text, 13, "only with an iterator of the library");
     refuses(
         &changed(&changed(text, "object iter", "object pos"), "    }\n}", "    } alias iter = pos\n}"),
-        12,
+        13,
         "iterator",
     );
 }

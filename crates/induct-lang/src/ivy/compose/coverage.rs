@@ -60,9 +60,9 @@ pub(crate) fn coverage(composition: &Composition) -> Coverage {
     }
     let mut visited = FxHashSet::default();
     while let Some((span, action, party)) = walk.pending.pop() {
-        if visited.insert((action, party.clone())) {
-            walk.visit(span, action, &party);
-        }
+        // Each call is looked at, since it matters whose text makes it. What lies beyond it is the same each time.
+        let is_first = visited.insert((action, party.clone()));
+        walk.visit(span, action, &party, is_first);
     }
     walk.coverage
 }
@@ -72,22 +72,22 @@ impl<'p> Walk<'_, 'p> {
         Party::Views(self.composition.views.iter().positions(test).collect())
     }
 
-    fn visit(&mut self, span: &'p Span, action: &'p str, party: &Party) {
+    fn visit(&mut self, span: &'p Span, action: &'p str, party: &Party, is_first: bool) {
         let graph = self.composition.graph;
         let caller = if matches!(party, Party::Trusted | Party::Library) { Caller::Environment } else { Caller::Other };
         for &piece in graph.pieces(action) {
             let site = Site { action, piece, caller };
-            for &(call, callee) in graph.calls(piece.code) {
+            for &(call, callee) in graph.calls(piece.code).iter().filter(|_| is_first) {
                 let answering = self.party(self.composition.debtor_of_call(site, callee), site, party);
                 self.pending.push((call, callee, answering));
             }
             if *party != Party::Absent {
-                self.check_assertions(span, site, party);
+                self.check_assertions(span, site, party, is_first);
             }
         }
     }
 
-    fn check_assertions(&mut self, call: &Span, site: Site<'p>, caller: &Party) {
+    fn check_assertions(&mut self, call: &Span, site: Site<'p>, caller: &Party, is_first: bool) {
         let composition = self.composition;
         for (check, span) in composition.graph.program.actions[site.piece.code].checks() {
             let debtor = composition.debtor(site, check);
@@ -111,6 +111,9 @@ impl<'p> Walk<'_, 'p> {
                 }
                 Party::Trusted | Party::Absent => true,
             };
+            if !is_first {
+                continue;
+            }
             if is_trusted {
                 self.coverage.excused.record(site.piece.code, span);
             } else {

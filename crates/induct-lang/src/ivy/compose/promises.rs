@@ -31,10 +31,11 @@ pub(crate) fn broken_promises(composition: &Composition) -> Vec<Diagnostic> {
         }
     }
     errors.extend(disturbed_calls(graph));
+    errors.extend(disturbed_callers(graph));
     errors.extend(calls_before_set_up(graph));
     errors.extend(captured_names(program));
     errors.extend(unsafe_definitions(program, promised));
-    errors.extend(mixed_in_promises(graph));
+    errors.extend(mixed_in_actions(program));
     errors
 }
 
@@ -52,11 +53,8 @@ fn disturbed_calls(graph: &CallGraph) -> Vec<Diagnostic> {
             if own.span.is_built_in() || promises.is_empty() {
                 continue;
             }
-            let is_formal = |target: &Symbol| own.params.contains(target) || own.returns.contains(target);
-            let formal = program.targets_in(&own.body).into_iter().find(is_formal);
             let promised = program.support(promises.into_iter().flat_map(global_symbols).collect());
-            let mut assigned = graph.reached_from_code([piece.code]).into_iter().flat_map(|code| graph.assigned(code));
-            if let Some(symbol) = formal.as_ref().or_else(|| assigned.find(|symbol| promised.contains(*symbol))) {
+            if let Some(symbol) = disturbed_by(graph, piece.code, &promised) {
                 let message =
                     format!("the library specifies `{action}`, so a monitor cannot assign `{}`", symbol.user_name());
                 errors.push(Diagnostic::error(&own.span, message));
@@ -64,6 +62,53 @@ fn disturbed_calls(graph: &CallGraph) -> Vec<Diagnostic> {
         }
     }
     errors
+}
+
+/// The library's code is trusted to keep its invariants, given that its own actions do what it says. So where it calls one,
+/// the program's monitors must leave alone the arguments, the results, and the state that those callers are at work on.
+fn disturbed_callers(graph: &CallGraph) -> Vec<Diagnostic> {
+    let program = graph.program;
+    let is_built_in = |code: &str| program.actions[code].span.is_built_in();
+    let mut errors = Vec::new();
+    for action in program.actions.keys().filter(|action| is_built_in(graph.implementation(action))) {
+        for piece in graph.pieces(action).iter().filter(|piece| !is_built_in(piece.code)) {
+            let callers = library_callers(graph, action);
+            if callers.is_empty() {
+                continue;
+            }
+            let in_use = program.support(callers.iter().flat_map(|code| program.actions[*code].symbols()).collect());
+            if let Some(symbol) = disturbed_by(graph, piece.code, &in_use) {
+                let message =
+                    format!("the library calls `{action}`, so a monitor cannot assign `{}`", symbol.user_name());
+                errors.push(Diagnostic::error(&program.actions[piece.code].span, message));
+            }
+        }
+    }
+    errors
+}
+
+/// The library's code that is under way while `action` runs. A callback has nothing left to do after its one call.
+fn library_callers<'p>(graph: &CallGraph<'p>, action: &str) -> OrderedSet<&'p str> {
+    let program = graph.program;
+    let is_library = |code: &&str| program.actions[*code].span.is_built_in() && !is_callback(program, code);
+    let mut callers: OrderedSet<&str> = graph.callers(action).iter().copied().filter(is_library).collect();
+    let mut next = 0;
+    while let Some(&code) = callers.get_index(next) {
+        for running in graph.actions_running(code) {
+            callers.extend(graph.callers(running).iter().copied().filter(is_library));
+        }
+        next += 1;
+    }
+    callers
+}
+
+/// A parameter or a result that `code` assigns, or else one of `kept` that it or its callees do.
+fn disturbed_by<'p>(graph: &CallGraph<'p>, code: &'p str, kept: &OrderedSet<Symbol>) -> Option<Symbol> {
+    let own = &graph.program.actions[code];
+    let is_formal = |target: &Symbol| own.params.contains(target) || own.returns.contains(target);
+    let mut assigned = graph.reached_from_code([code]).into_iter().flat_map(|code| graph.assigned(code));
+    let formal = graph.program.targets_in(&own.body).into_iter().find(is_formal);
+    formal.or_else(|| assigned.find(|symbol| kept.contains(*symbol)).cloned())
 }
 
 /// The program may define what it gives to a module, but not from what the module promises things of. Nor may it define a
@@ -98,17 +143,14 @@ fn unsafe_definitions(program: &Program, mut promised: OrderedSet<Symbol>) -> Ve
     errors
 }
 
-/// The library chooses an action's results by assuming things of them. In another action they may not be free.
-fn mixed_in_promises(graph: &CallGraph) -> Vec<Diagnostic> {
-    let program = graph.program;
+/// What the library says of an action holds of a call to it. Mixed into another, it would run without its monitors, and
+/// its results would be that action's, which may not be free.
+fn mixed_in_actions(program: &Program) -> Vec<Diagnostic> {
     let mut errors = Vec::new();
-    for Mixin { mixer, mixee, .. } in program.mixins.iter().filter(|mixin| !program.actions[&mixin.mixer].is_monitor) {
-        let piece = Piece { position: Position::Implement, name: mixer, code: graph.implementation(mixer) };
-        if !assumed_in(graph, mixer, &piece).is_empty() {
-            let place =
-                program.actions.get(mixee).map_or(&program.start, |host| host.origin.as_ref().unwrap_or(&host.span));
+    for Mixin { mixer, mixee, span, .. } in &program.mixins {
+        if program.actions[mixer].span.is_built_in() && !span.is_built_in() {
             let message = format!("the library specifies `{mixer}`, so it cannot be mixed into `{mixee}`");
-            errors.push(Diagnostic::error(place, message).help("call it instead"));
+            errors.push(Diagnostic::error(span, message).help("call it instead"));
         }
     }
     errors

@@ -310,7 +310,7 @@ impl Declarer {
         if position == Position::Implement && self.program.mixins_of(&mixee).any(|mixin| mixin.position == position) {
             return Err(Diagnostic::error(&item.declaration.span, format!("`{mixee}` is implemented twice")));
         }
-        self.program.mixins.push(Mixin { position, mixer, mixee });
+        self.program.mixins.push(Mixin { span: item.declaration.span.clone(), position, mixer, mixee });
         Ok(())
     }
 

@@ -1,6 +1,7 @@
 //! The initialiser of a parameterised object, which runs once for each instance.
 
 use induct_logic::{Diagnostic, OrderedSet, Span, Symbol, Term, Var};
+use itertools::Itertools;
 
 use crate::Checked;
 use crate::ivy::parse::syntax::Routine;
@@ -16,8 +17,8 @@ fn is_straight_line(body: &[Step]) -> bool {
 }
 
 impl Declarer {
-    /// Straight-line code is done statement by statement for all instances at once, as in Ivy: its parameters are then
-    /// variables. Other code is run for each instance on its own.
+    /// Straight-line code whose instances keep to their own state is done statement by statement for all of them at once:
+    /// its parameters are then variables. Other code is run for each instance on its own.
     pub fn parameterised_initialiser(
         &mut self,
         item: &Item,
@@ -26,9 +27,9 @@ impl Declarer {
     ) -> Checked<Vec<Step>> {
         let errors = self.errors.len();
         let choices = self.choices.len();
-        let body = Typer::in_procedure(self, item.scope, procedure)?.block(&routine.body);
+        let body = self.for_each_instance(item, routine, procedure)?;
         if self.errors.len() > errors || !is_straight_line(&body) {
-            return Ok(vec![Step::ForEach { span: procedure.span.clone(), instances: procedure.params.clone(), body }]);
+            return Ok(body);
         }
 
         self.choices.truncate(choices);
@@ -41,13 +42,51 @@ impl Declarer {
         }
         let body = typer.block(&routine.body);
         typer.check_shared_state(&body, &procedure.span)?;
-        Ok(body)
+        if typer.keeps_to_own_state(&body) {
+            return Ok(body);
+        }
+        self.choices.truncate(choices);
+        self.for_each_instance(item, routine, procedure)
+    }
+
+    fn for_each_instance(&mut self, item: &Item, routine: &Routine, procedure: &Procedure) -> Checked<Vec<Step>> {
+        let body = Typer::in_procedure(self, item.scope, procedure)?.block(&routine.body);
+        Ok(vec![Step::ForEach { span: procedure.span.clone(), instances: procedure.params.clone(), body }])
     }
 }
 
 impl Typer<'_> {
     fn is_per_instance(&self, term: &Term) -> bool {
         self.instances.iter().all(|instance| term.free_vars().contains(instance))
+    }
+
+    /// Whether no instance can tell what another has done to the state that is assigned for each of them.
+    fn keeps_to_own_state(&self, body: &[Step]) -> bool {
+        let program = &self.declarer.program;
+        let mut assignments = Vec::new();
+        let mut applications = Vec::new();
+        visit(body, &mut |step| {
+            if let Step::Assign(target, value) = step {
+                assignments.extend(program.assigned(target).map(|symbol| (symbol, target, value.as_ref())));
+            }
+            for term in step.terms() {
+                term.visit(&mut |part| applications.extend(part.head().map(|head| (head.at(0), part))));
+            }
+        });
+        let per_instance = assignments.iter().filter(|(symbol, it, _)| symbol.is_mutable() && self.is_per_instance(it));
+        per_instance.map(|(symbol, ..)| *symbol).unique().all(|symbol| {
+            let (uses, others): (Vec<_>, Vec<_>) = applications.iter().partition(|(head, _)| head == symbol);
+            let is_always_at =
+                |instance: &Var, at: usize| uses.iter().all(|(_, it)| it.args()[at].as_var() == Some(instance));
+            let is_sliced = self.instances.iter().all(|it| (0..symbol.domain().len()).any(|at| is_always_at(it, at)));
+            let values = assignments.iter().filter(|it| it.0 == symbol && it.1.head() == Some(symbol));
+            let literals = values.map(|(.., value)| value.and_then(Term::as_literal)).collect_vec();
+            let is_only_filled =
+                literals.len() == uses.len() && matches!(literals.iter().all_equal_value(), Ok(Some(_)));
+            let is_read_by_definition =
+                program.support(others.iter().map(|it| it.0.clone()).collect()).contains(symbol);
+            (is_sliced || is_only_filled) && !is_read_by_definition
+        })
     }
 
     /// State that the instances share is assigned once for each of them. That is the same as doing it once, in any order
