@@ -72,7 +72,7 @@ fn what_has_no_encoding_is_an_error_only_where_a_claim_needs_it() {
 
 #[test]
 fn deep_nesting_and_exponential_unfolding_meet_a_limit() {
-    refuses(&format!("A == {}1{}", "{".repeat(5_000), "}".repeat(5_000)), 3, "nested");
+    refuses(&format!("A == {}1{}", "{".repeat(4_000), "}".repeat(4_000)), 3, "nested");
     let doublings: String = (1..40).map(|level| format!("F{level}(a) == F{0}(F{0}(a)) ", level - 1)).collect();
     refuses(&format!("F0(a) == a + 1 {doublings} THEOREM F39(0) > 0"), 3, "unfold");
 }

@@ -78,7 +78,7 @@ before timer.timeout { var x := queue.pop }";
 
 #[test]
 fn what_a_scenario_or_a_native_object_lets_be_assumed_is_listed() {
-    let scenario = "\nexport action once = {}\nscenario { -> fresh; fresh -> used : before once {} }";
+    let scenario = "\nexport action once = {}\nscenario { -> unused; unused -> used : before once {} }";
     assert!(check(scenario).trusted.iter().any(|note| note.text.contains("scenario")));
     let native = "#lang ivy1.6\nobject a = { <<< header >>> }\naction go = { assert true }\nexport go";
     assert!(check(native).trusted.iter().any(|note| note.text.contains("what no isolate proves of its object")));
