@@ -22,6 +22,7 @@ BENCHMARKS = {
     "infer": inference.ivybench,
     "infer-duoai": inference.duoai,
     "infer-hard": inference.hard,
+    "infer-ranks": inference.ranks,
     "mypyvy": peers.mypyvy,
     "ivy": peers.ivy,
     "wild": peers.wild,

@@ -4,6 +4,7 @@ import json
 import re
 import shutil
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 from measure import ROOT, Setting, row, run, short
@@ -30,6 +31,33 @@ def without_proof(text: str) -> str:
     return "".join(parts)
 
 
+def without_temporal_proofs(text: str) -> str:
+    """An Ivy file without the `proof { ... }` of each temporal property. Its invariants for safety stay."""
+    language, _, rest = text.partition("\n")
+    kept, rest = language + "\n", re.sub(r"#.*", "", rest)
+    while found := re.search(r"(?s)\btemporal property\b.*?(\bproof\s*\{)", rest):
+        depth, end = 1, found.end()
+        while depth:
+            depth += {"{": 1, "}": -1}.get(rest[end], 0)
+            end += 1
+        kept, rest = kept + rest[: found.start(1)], rest[end:]
+    return kept + rest
+
+
+def without_ranks(text: str) -> str:
+    """A mypyvy file without the proofs of its liveness claims."""
+    return re.sub(r"(?ms)^(liveness [^{]*?) \{\n.*?^\}", r"\1", text)
+
+
+def without_any_lemma(path: Path) -> str:
+    """The Ivy files have none to begin with."""
+    return without_proof(path.read_text()) if path.suffix == ".pyv" else path.read_text()
+
+
+def without_any_rank(path: Path) -> str:
+    return (without_ranks if path.suffix == ".pyv" else without_temporal_proofs)(path.read_text())
+
+
 def peer_verdict(output: Path) -> str:
     program, *args = ("ivy_check", "complete=fo") if output.suffix == ".ivy" else ("mypyvy", "verify")
     peer = shutil.which(program)
@@ -40,15 +68,13 @@ def peer_verdict(output: Path) -> str:
     return "accepts" if status == 0 else f"no answer in {PEER_SECONDS} s" if status < 0 else "REJECTS"
 
 
-def table(setting: Setting, files: list[Path], limit: float) -> None:
+def table(setting: Setting, files: list[Path], limit: float, strip: Callable[[Path], str] = without_any_lemma) -> None:
     solved = 0
     row("file", "seconds", "CPU seconds", "lemmas", "peak (MiB)", "peer")
     with tempfile.TemporaryDirectory() as directory:
         for path in setting.chosen(files):
-            source = path
-            if path.suffix == ".pyv":
-                source = Path(directory, path.name)
-                source.write_text(without_proof(path.read_text()))
+            source = Path(directory, path.name)
+            source.write_text(strip(path))
             output = Path(directory, f"out{path.suffix}")
             done = setting.induct("infer", "--json", source, "--output", output, limit=setting.limit(limit))
             lemmas, verdict = "unsolved", ""
@@ -70,3 +96,8 @@ def duoai(setting: Setting) -> None:
 def hard(setting: Setting) -> None:
     own = [ROOT / f"specs/{name}.pyv" for name in ("chord", "lamport_mutex")]
     table(setting, own + [setting.corpus / f"mypyvy/{name}.pyv" for name in HARD.split()], 300)
+
+
+def ranks(setting: Setting) -> None:
+    own = sorted(ROOT.glob("specs/liveness/*.pyv"))
+    table(setting, own + setting.files("liveness", verdict="proved"), 120, without_any_rank)
