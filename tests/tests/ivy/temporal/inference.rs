@@ -114,7 +114,7 @@ fn a_counter_serves_its_customers_in_turn() {
         export action move(c:customer) = {
             moving(c) := true;
             moving(c) := false;
-            if at_counter(c) { at_counter(c) := false; holds(c, called) := false; called := called.next }
+            if at_counter(c) { holds(c, called) := false; at_counter(c) := false; called := called.next }
             else if holds(c, called) { at_counter(c) := true }
         }
         invariant holds(C, N) -> called <= N & N < issued
