@@ -156,6 +156,10 @@ impl Range<'_> {
                 self.less(&x, &y).equals(&self.number(&x).less(&self.number(&y))),
                 self.number(&low).equals(&low_number),
                 self.number(&high).equals(&high_number),
+                // These follow from the order, but Z3 finds that out only by luck.
+                self.number(&x).equals(&self.number(&y)).implies(&x.equals(&y)),
+                low_number.less_eq(&self.number(&x)),
+                self.number(&x).less_eq(&high_number),
             ]));
         }
         if let Some(text) = literal_text(symbol, self.sort) {
