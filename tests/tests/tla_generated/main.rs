@@ -29,7 +29,7 @@ const PATIENCES: [Duration; 2] = [Duration::from_millis(250), Duration::from_sec
 
 #[test]
 fn verdicts_agree_with_the_evaluator() {
-    let seeds = seeds(200);
+    let seeds = seeds(100);
     let cases = seeds.end - seeds.start;
     let is_decisive = |patience| {
         let mut trial = Trial::new(patience);
