@@ -1,5 +1,7 @@
 //! The initialisers of parameterised objects.
 
+use induct_tests::changed;
+
 use crate::{proves, refuses};
 
 #[test]
@@ -177,4 +179,17 @@ process host(self:id) = {
     invariant ~up
 }";
     proves(text, &[("up(who) := false", "up(who) := true"), ("up(self) := false", "up(self) := true")]);
+}
+
+#[test]
+fn a_place_that_only_some_instances_share_depends_on_their_order() {
+    let text = "
+type side = {left, right}
+relation linked(X:side, Y:side)
+object pair(a:side, b:side) = {
+    after init { linked(a, X) := false; linked(X, b) := false }
+}
+invariant ~linked(X, Y)";
+    proves(text, &[("~linked", "linked")]);
+    refuses(&changed(text, "linked(a, X) := false", "linked(a, X) := true"), 5, "their order may matter");
 }

@@ -341,21 +341,16 @@ export action put(dst:tcp.endpoint, m:bool, n:bool) = { call sock.send(dst, m); 
 
 #[test]
 fn each_call_for_which_only_the_library_answers_is_listed() {
-    let instances = ["instance timer : timeout_sec", "instance net : udp_simple(bool, bool)"];
-    for [first, second] in [instances, [instances[1], instances[0]]] {
-        let report = check(&format!(
-            "
-include timeout
+    let text = "
 include udp
-{first}
-{second}
-before timer.timeout {{ call net.recv(true, true) }}
-before timer.timeout {{ call net.recv(true, false) }}
-export net.send"
-        ));
-        for line in [6, 7] {
-            assert!(report.trusted.iter().any(|it| it.line == line), "{report}");
-        }
+instance net : udp_simple(bool, bool)
+instance other : udp_simple(bool, bool)
+object net = { ... before recv { call other.recv(true, true) } }
+object net = { ... before recv { call other.recv(true, false) } }
+export net.send";
+    let report = check(text);
+    for line in [5, 6] {
+        assert!(report.trusted.iter().any(|it| it.line == line), "{report}");
     }
 }
 

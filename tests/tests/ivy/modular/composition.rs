@@ -35,6 +35,66 @@ fn even_a_trusted_isolate_owes_that() {
     );
 }
 
+/// The gauge is re-entered, and its invariant is then used when that inner call returns.
+const GAUGE: &str = "
+    trusted isolate gauge = {
+        var calm : bool
+        after init { calm := true }
+        INVARIANT
+        action shake(to:bool) = { calm := to; calm := true; call wire.relay }
+        action touch = { calm := calm }
+    }
+    isolate wire = { action relay = { call gauge.touch } }";
+const HALFWAY: (&str, &str) = ("calm := true; call wire.relay", "call wire.relay; calm := true");
+
+#[test]
+fn a_trusted_isolate_owes_its_explicit_invariants_too() {
+    let user = "
+        isolate user = { action go(to:bool) = { call gauge.shake(to); assert gauge.calm } }
+            with gauge, gauge.still, wire
+        export user.go";
+    let text = changed(GAUGE, "INVARIANT", "explicit invariant [still] calm") + user;
+    proves(&text, &[HALFWAY]);
+    proves(&changed(&text, "calm := to; calm := true; ", ""), &[("call wire.relay", "calm := to; call wire.relay")]);
+}
+
+#[test]
+fn a_trusted_isolate_owes_an_invariant_that_is_only_cited() {
+    let log = "
+        isolate log = {
+            var seen : bool
+            after init { seen := true }
+            after gauge.touch { seen := gauge.calm }
+            invariant seen proof { assume gauge.still }
+        } with gauge
+        export gauge.shake";
+    for invariant in ["private { invariant [still] calm }", "explicit invariant [still] calm"] {
+        proves(&(changed(GAUGE, "INVARIANT", invariant) + log), &[HALFWAY]);
+    }
+}
+
+#[test]
+fn what_a_trusted_isolate_would_assume_of_another_is_owed() {
+    let text = "
+        trusted isolate mirror = {
+            var shown : bool
+            after init { shown := true }
+            invariant shown
+            action copy = { shown := source.lit }
+        } with source
+        isolate source = {
+            var lit : bool
+            after init { lit := true }
+            invariant lit
+            action set(to:bool) = { lit := to }
+            implementation {
+                action blink(to:bool) = { call set(to); call set(true); call mirror.copy; assert mirror.shown }
+            }
+        } with mirror
+        export source.blink";
+    proves(text, &[("call set(true); call mirror.copy", "call mirror.copy; call set(true)")]);
+}
+
 #[test]
 fn nothing_is_owed_to_an_entry_that_has_no_use_for_it() {
     let halfway = changed(METER, "call set(false); call display.show", "call display.show; call set(false)");

@@ -226,6 +226,12 @@ impl<'p> View<'p> {
         self.isolate.span.is_built_in()
     }
 
+    /// Whether its entries start from its own invariant at `position`. Whoever trusts an isolate may have reasoned from
+    /// any of them, so there an `explicit` one counts too.
+    pub fn assumes_on_entry(&self, position: usize) -> bool {
+        self.isolate.trusted || self.is_ambient(&self.program.claims[position])
+    }
+
     /// Whether the isolate sees `name`.
     pub fn has(&self, name: &str) -> bool {
         self.is_under(name, &self.present, |name| self.is_hidden(name))

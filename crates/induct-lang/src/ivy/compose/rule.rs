@@ -15,7 +15,8 @@
 //! while none of the owner's entries is running, the invariant is as the last one left it, which is true. While one
 //! is, the owner's check passes the call in question, or else the unseen code from which that call may come, and
 //! proves the invariant there. Those points are its *debts*. The initialisers count as an entry of every isolate, one
-//! that begins with nothing known.
+//! that begins with nothing known. A trusted isolate is taken to pass its check, so what that check would assume is
+//! owed all the same.
 //!
 //! Soundness: take an execution of the whole program, and the first of these facts that is false in it. Where several
 //! invariants are due at the same return, order them as the program's claims are. The execution up to there, from the
@@ -242,7 +243,8 @@ impl<'p> Composition<'p> {
     fn contract(&self, view: &View<'p>, changing: &OrderedSet<Symbol>) -> Contract<'p> {
         let mut contract = Contract::default();
         for invariant in view.claims(Role::Invariant) {
-            let may_borrow = !view.isolate.trusted && view.is_ambient(&self.program().claims[invariant]);
+            let is_library = view.isolate.trusted && view.is_built_in();
+            let may_borrow = !is_library && view.is_ambient(&self.program().claims[invariant]);
             if let Some(&owner) = self.owners.get(&invariant).filter(|_| may_borrow && !view.proves(invariant)) {
                 contract.loans.push(Loan { invariant, owner });
             }
@@ -338,7 +340,7 @@ impl<'p> Composition<'p> {
     fn add_debts_for_entries_of(&mut self, position: usize) {
         let view = &self.views[position];
         let contract = &self.contracts[position];
-        let own = view.own_invariants().filter(|invariant| view.is_ambient(&view.program.claims[*invariant]));
+        let own = view.own_invariants().filter(|invariant| view.assumes_on_entry(*invariant));
         let own = own.map(|invariant| Loan { invariant, owner: position }).collect_vec();
         let mut debts = Vec::new();
         for (&action, entry) in contract.entries.iter().filter(|(_, entry)| entry.relies) {
@@ -350,6 +352,13 @@ impl<'p> Composition<'p> {
         for (Loan { invariant, owner }, call) in debts {
             self.contracts[owner].debts.entry(call).or_default().insert(invariant);
         }
+    }
+
+    /// Whether another isolate makes use of an invariant of the view at `owner`, by a loan or by citing it.
+    pub fn is_relied_on(&self, owner: usize) -> bool {
+        let mut cited = self.program().claims.iter().flat_map(|claim| &claim.cited_invariants);
+        self.contracts.iter().flat_map(|contract| &contract.loans).any(|loan| loan.owner == owner)
+            || cited.any(|invariant| self.owners.get(invariant) == Some(&owner))
     }
 
     fn is_reliant_entry(&self, owner: usize, action: &str) -> bool {

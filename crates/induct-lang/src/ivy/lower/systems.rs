@@ -192,8 +192,7 @@ impl<'c, 'p> Lowering<'c, 'p> {
         let view = &composition.views[position];
         let contract = &composition.contracts[position];
         // A trusted isolate is trusted to keep its invariants, but not to have them hold halfway through an action.
-        let lends = || composition.contracts.iter().flat_map(|it| &it.loans).any(|loan| loan.owner == position);
-        if view.isolate.trusted && (contract.debts.is_empty() || !lends()) {
+        if view.isolate.trusted && (contract.debts.is_empty() || !composition.is_relied_on(position)) {
             return;
         }
         match self.system(view, contract) {
@@ -428,7 +427,8 @@ fn add_claims(system: &mut System, setting: &Setting, posed: &mut Ledger) {
             Role::Property if ambient || is_proved_here => system.theorems.push(Theorem { property, states: 1 }),
             Role::Invariant if view.proves(position) => {
                 let is_safety = claim.label.as_deref().is_some_and(|label| label.contains("safety"));
-                system.add_invariant(property.fact.clone(), is_safety).property = property.clone();
+                let invariant = system.add_invariant(property.fact.clone(), is_safety);
+                invariant.property = Property { ambient: view.assumes_on_entry(position), ..property };
             }
             _ => {}
         }

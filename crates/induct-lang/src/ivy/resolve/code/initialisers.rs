@@ -73,7 +73,9 @@ impl Typer<'_> {
                 term.visit(&mut |part| applications.extend(part.head().map(|head| (head.at(0), part))));
             }
         });
-        let per_instance = assignments.iter().filter(|(symbol, it, _)| symbol.is_mutable() && self.is_per_instance(it));
+        // A place that depends on only some of the parameters is shared by some instances and not by others.
+        let varies = |target: &Term| self.instances.iter().any(|instance| target.free_vars().contains(instance));
+        let per_instance = assignments.iter().filter(|(symbol, target, _)| symbol.is_mutable() && varies(target));
         per_instance.map(|(symbol, ..)| *symbol).unique().all(|symbol| {
             let (uses, others): (Vec<_>, Vec<_>) = applications.iter().partition(|(head, _)| head == symbol);
             let is_always_at =
