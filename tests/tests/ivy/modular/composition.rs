@@ -96,6 +96,26 @@ fn what_a_trusted_isolate_would_assume_of_another_is_owed() {
 }
 
 #[test]
+fn what_a_trusted_postcondition_may_rest_on_is_owed() {
+    let of_another = "
+        isolate source = {
+            var lit : bool
+            after init { lit := true }
+            invariant lit
+            action set(to:bool) = { lit := to }
+            implementation {
+                action blink(to:bool) = { call set(to); call set(true); var seen := eye.look; assert seen }
+            }
+        } with eye
+        trusted isolate eye = { action look returns (seen:bool) = { seen := source.lit; ensure seen } } with source
+        export source.blink";
+    proves(of_another, &[("call set(true); var seen := eye.look", "var seen := eye.look; call set(true)")]);
+    let of_its_own = changed(GAUGE, "INVARIANT", "private { invariant calm }") + " export gauge.shake";
+    let of_its_own = changed(&of_its_own, "calm := calm", "ensure calm");
+    proves(&(of_its_own + " isolate idle = { invariant true }"), &[HALFWAY]);
+}
+
+#[test]
 fn nothing_is_owed_to_an_entry_that_has_no_use_for_it() {
     let halfway = changed(METER, "call set(false); call display.show", "call display.show; call set(false)");
     proves(

@@ -226,6 +226,11 @@ impl<'p> View<'p> {
         self.isolate.span.is_built_in()
     }
 
+    /// Its promises rest on no invariant of the user's, and are tested against models.
+    pub fn is_trusted_library(&self) -> bool {
+        self.isolate.trusted && self.is_built_in()
+    }
+
     /// Whether its entries start from its own invariant at `position`. Whoever trusts an isolate may have reasoned from
     /// any of them, so there an `explicit` one counts too.
     pub fn assumes_on_entry(&self, position: usize) -> bool {

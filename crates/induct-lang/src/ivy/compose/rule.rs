@@ -203,10 +203,8 @@ impl<'p> Composition<'p> {
         }
     }
 
+    /// Whether `debtor` means `view`, be that checked or trusted.
     fn is_debtor(&self, view: &View, debtor: Debtor, caller: Caller) -> bool {
-        if view.isolate.trusted {
-            return false;
-        }
         match debtor {
             Debtor::Caller => caller == Caller::Ours,
             Debtor::Code(code) => view.verifies_code(code),
@@ -221,11 +219,18 @@ impl<'p> Composition<'p> {
 
     /// Whether `view` proves an assertion of this kind at `site`. If not, it assumes it.
     pub fn owes(&self, view: &View, site: Site<'p>, check: Check) -> bool {
-        self.is_debtor(view, self.debtor(site, check), site.caller)
+        !view.isolate.trusted && self.is_debtor(view, self.debtor(site, check), site.caller)
     }
 
     /// Who answers, in the eyes of `view`, for a call to `callee` that is written at `site`.
     pub fn caller_of(&self, view: &View, site: Site<'p>, callee: &str) -> Caller {
+        match self.caller_if_checked(view, site, callee) {
+            Caller::Ours if view.isolate.trusted => Caller::Other,
+            caller => caller,
+        }
+    }
+
+    fn caller_if_checked(&self, view: &View, site: Site<'p>, callee: &str) -> Caller {
         match self.debtor_of_call(site, callee) {
             Debtor::Caller => site.caller,
             debtor if self.is_debtor(view, debtor, site.caller) => Caller::Ours,
@@ -243,8 +248,7 @@ impl<'p> Composition<'p> {
     fn contract(&self, view: &View<'p>, changing: &OrderedSet<Symbol>) -> Contract<'p> {
         let mut contract = Contract::default();
         for invariant in view.claims(Role::Invariant) {
-            let is_library = view.isolate.trusted && view.is_built_in();
-            let may_borrow = !is_library && view.is_ambient(&self.program().claims[invariant]);
+            let may_borrow = !view.is_trusted_library() && view.is_ambient(&self.program().claims[invariant]);
             if let Some(&owner) = self.owners.get(&invariant).filter(|_| may_borrow && !view.proves(invariant)) {
                 contract.loans.push(Loan { invariant, owner });
             }
@@ -295,18 +299,22 @@ impl<'p> Composition<'p> {
         }
     }
 
-    /// Whether `view` has an assertion to prove in the code that it sees of a call to `action`.
+    /// Whether `view` has an assertion to prove, or to be trusted with, in the code that it sees of a call to `action`.
     fn proves_within(&self, view: &View, action: &'p str, caller: Caller) -> bool {
+        if view.is_trusted_library() {
+            return false;
+        }
         let mut calls = OrderedSet::from_iter([(action, caller)]);
         let mut next = 0;
         while let Some(&(action, caller)) = calls.get_index(next) {
             for &piece in self.graph.pieces(action).iter().filter(|piece| view.sees_code(piece.code)) {
                 let site = Site { action, piece, caller };
-                if self.program().actions[piece.code].checks().iter().any(|(check, _)| self.owes(view, site, *check)) {
+                let is_ours = |(check, _): &(Check, _)| self.is_debtor(view, self.debtor(site, *check), caller);
+                if self.program().actions[piece.code].checks().iter().any(is_ours) {
                     return true;
                 }
                 for &(_, callee) in self.graph.calls(piece.code) {
-                    calls.insert((callee, self.caller_of(view, site, callee)));
+                    calls.insert((callee, self.caller_if_checked(view, site, callee)));
                 }
             }
             next += 1;
@@ -354,11 +362,14 @@ impl<'p> Composition<'p> {
         }
     }
 
-    /// Whether another isolate makes use of an invariant of the view at `owner`, by a loan or by citing it.
+    /// Whether another isolate makes use of an invariant of the view at `owner`: by a loan, by citing it, or by assuming
+    /// an assertion that may rest on it.
     pub fn is_relied_on(&self, owner: usize) -> bool {
+        let mut entries = self.contracts[owner].entries.iter();
         let mut cited = self.program().claims.iter().flat_map(|claim| &claim.cited_invariants);
         self.contracts.iter().flat_map(|contract| &contract.loans).any(|loan| loan.owner == owner)
             || cited.any(|invariant| self.owners.get(invariant) == Some(&owner))
+            || entries.any(|(action, entry)| self.proves_within(&self.views[owner], action, entry.caller))
     }
 
     fn is_reliant_entry(&self, owner: usize, action: &str) -> bool {
