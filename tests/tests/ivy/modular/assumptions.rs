@@ -366,13 +366,56 @@ instance list : array(t, bool)";
 include collections
 object list = {
     type this
-    function end(A:this) : part
-    function value(A:this, I:part) : bool
-    definition value(A, I) = ~part.value(I, I)
+    function end(A:this) : key
+    function value(A:this, I:key) : bool
+    definition value(A, I) = ~part.value(kept(I), I)
 }
-instance part : segment(part, bool, list)
-export action cut(x:list, e:part) = { var y := part.make(x, 0, e) }";
+type key
+function kept(I:key) : part
+instance part : segment(key, bool, list)
+export action cut(x:list, e:key) = { var y := part.make(x, 0, e) }";
     refuses(circle, 7, "cannot be defined from `part.value`");
+}
+
+#[test]
+fn no_index_of_a_segment_may_hold_that_segment() {
+    let text = "
+include collections
+instance part : segment(key, bool, list)
+type inner
+type key = struct { held : inner }
+object list = {
+    type this
+    destructor value(A:this, I:key) : bool
+    function end(A:this) : key
+}
+definition (X:key < Y:key) = true
+export action cut(x:list, k:key) = { var y := part.make(x, k, k); assert part.value(y, k) = x.value(k) }";
+    proves(text, &[("= x.value(k)", "~= x.value(k)")]);
+    refuses(&changed(text, "held : inner", "held : part"), 3, "which may hold a `part`");
+}
+
+#[test]
+fn what_is_added_to_a_library_isolate_cannot_assume_an_axiom_about_state_in_mid_step() {
+    let text = "#lang ivy1.6
+include order
+individual calm : bool
+after init { calm := true }
+axiom calm
+instance place : unbounded_sequence
+ADDED
+action turn(n:place.t) = { if 0 < n { n := place.prev(n); n := place.next(n) } }
+conjecture calm
+export turn";
+    check(&changed(text, "ADDED", "")).assert_proved();
+    let added = "object place = { ... object impl = { ...
+        individual ok : bool
+        after init { ok := true }
+        after prev { calm := * }
+        after next { ok := calm; calm := true }
+        conjecture ok
+    } }";
+    refuses(&changed(text, "ADDED", added), 5, "this axiom is about state");
 }
 
 #[test]

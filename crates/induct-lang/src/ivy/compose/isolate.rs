@@ -226,6 +226,15 @@ impl<'p> View<'p> {
         self.isolate.span.is_built_in()
     }
 
+    /// Whether it is the library's, and the user has added no code and no claim to it.
+    pub fn is_only_library(&self) -> bool {
+        let program = self.program;
+        let mut own_claims = self.seen_claims.iter().filter(|position| self.proves(**position));
+        self.is_built_in()
+            && self.seen_code.iter().all(|code| program.actions[*code].span.is_built_in())
+            && own_claims.all(|position| program.claims[*position].span.is_built_in())
+    }
+
     /// Its promises rest on no invariant of the user's, and are tested against models.
     pub fn is_trusted_library(&self) -> bool {
         self.isolate.trusted && self.is_built_in()

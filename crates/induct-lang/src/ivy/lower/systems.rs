@@ -318,7 +318,7 @@ impl<'c, 'p> Lowering<'c, 'p> {
         let (action, _) = contract.entries.iter().find(|(action, entry)| entry.relies && is_nested(action))?;
         // Even one that the isolate does not see may be behind a property, a citation or a caller's guarantee.
         let mut axioms = view.program.claims.iter().filter(|claim| claim.role == Role::Axiom);
-        let axiom = axioms.find(|axiom| !view.is_built_in() && !self.laws([*axiom].into_iter()).is_empty())?;
+        let axiom = axioms.find(|axiom| !view.is_only_library() && !self.laws([*axiom].into_iter()).is_empty())?;
         let isolate = &view.isolate.name;
         let message = format!("this axiom is about state, so it may be false when `{action}` enters `{isolate}`");
         Some(Diagnostic::error(&axiom.span, message).help("make it a conjecture, so that it is proved"))

@@ -61,7 +61,7 @@ impl Declarer {
         self.pass(items, Self::add_monitor_signature);
         // What follows would mostly repeat these mistakes.
         if self.errors.is_empty() {
-            self.errors.extend(impossible_sorts(&self.program, &self.sort_places));
+            self.errors.extend(impossible_sorts(&self.program, items, &self.sort_places));
             self.add_struct_schemata();
             self.pass(items, Self::add_constructor);
             self.pass(items, Self::add_definition);

@@ -6,10 +6,11 @@
 use induct_logic::{Diagnostic, OrderedSet, Sort, Span, Symbol};
 use rustc_hash::FxHashMap;
 
+use super::expand::Item;
 use super::scope::split_last;
 use crate::ivy::program::Program;
 
-pub(crate) fn impossible_sorts(program: &Program, places: &FxHashMap<Sort, Span>) -> Vec<Diagnostic> {
+pub(crate) fn impossible_sorts(program: &Program, items: &[Item], places: &FxHashMap<Sort, Span>) -> Vec<Diagnostic> {
     let mut errors = Vec::new();
     for (whole, part) in program.variants.iter().filter(|(whole, _)| has_fixed_values(program, places, whole)) {
         let message = format!("the values of `{whole}` are fixed, so it cannot have variants");
@@ -33,7 +34,11 @@ pub(crate) fn impossible_sorts(program: &Program, places: &FxHashMap<Sort, Span>
         } else if let Some(index) = indices.iter().find(|index| parts_of(program, index).contains(holder)) {
             // There are more functions on a set than it has elements.
             let message = format!("a field of `{holder}` cannot be indexed by `{index}`, which may hold a `{holder}`");
-            errors.push(Diagnostic::error(place, message).help("declare a relation or a function in its place"));
+            let instance = items.iter().find(|item| item.name == field.name()).and_then(|item| item.origin.as_ref());
+            errors.push(match instance {
+                Some(instance) => Diagnostic::error(instance, message),
+                None => Diagnostic::error(place, message).help("declare a relation or a function in its place"),
+            });
         }
     }
     errors
