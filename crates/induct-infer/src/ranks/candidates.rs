@@ -16,6 +16,8 @@ use super::wait::{Event, Rule, Wait};
 const SHORT: usize = 2;
 /// The most formulas that are extended by another literal.
 const MAX_EXTENDED: usize = 6_000;
+/// The most helpful steps, of all events together. Each takes a kilobyte or two, and the shorter come first.
+const MAX_HELPERS: usize = 200_000;
 /// An event with more values of its variables is too costly to consider.
 const MAX_WIDTH: usize = 250;
 
@@ -365,7 +367,11 @@ impl Candidates<'_, '_> {
         let is_strong = event.strength == Strength::Strong;
         let must_be_single = is_strong && vars.iter().any(|var| !self.wait.is_finite(var.sort()));
         let mut seen = FxHashSet::default();
+        let most = helpers.len() + MAX_HELPERS / self.wait.events.len();
         self.each_cube(&vars, &literals, length, [&steps, &waiting], |condition| {
+            if helpers.len() >= most {
+                return;
+            }
             let helpful = condition.after.and(&in_waits);
             if must_be_single && helpful.count() > helpful.exists(width).count() {
                 return;

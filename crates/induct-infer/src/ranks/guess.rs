@@ -83,7 +83,7 @@ impl Left {
     }
 
     /// The task that does the most for its cost.
-    fn next<'c>(&self, ranks: &'c [Rank], helpers: &'c [Helper]) -> Option<Task<'c>> {
+    fn next<'c>(&self, ranks: &'c [Rank], helpers: &'c [Helper], deadline: &Deadline) -> Option<Task<'c>> {
         let ranks = ranks.iter().filter(|rank| self.allows_rank(rank)).collect_vec();
         let worth = |gain: usize, cost: usize| gain as f64 / (cost + 4 * ATOM_COST) as f64;
         let mut best = None;
@@ -92,6 +92,9 @@ impl Left {
             let gain = helper.is_ready.and(&self.states).count();
             if worth(gain, helper.cost) <= most {
                 continue;
+            }
+            if deadline.is_due() {
+                return None;
             }
             let Some(demands) = self.demands(helper) else { continue };
             let mut rank = None;
@@ -116,11 +119,11 @@ impl Left {
         Some(Task { rank: Some(rank), helper: None })
     }
 
-    fn proof<'c>(&self, ranks: &'c [Rank], helpers: &'c [Helper]) -> Option<Vec<Task<'c>>> {
+    fn proof<'c>(&self, ranks: &'c [Rank], helpers: &'c [Helper], deadline: &Deadline) -> Option<Vec<Task<'c>>> {
         let mut left = self.clone();
         let mut tasks = Vec::new();
         while !left.states.is_empty() {
-            let task = left.next(ranks, helpers).filter(|_| tasks.len() < MAX_TASKS)?;
+            let task = left.next(ranks, helpers, deadline).filter(|_| tasks.len() < MAX_TASKS)?;
             left.settle(task);
             tasks.push(task);
         }
@@ -167,7 +170,7 @@ impl<'a> Guesser<'a> {
                 ranks.len(),
                 helpers.len()
             );
-            match all.proof(&ranks, &helpers) {
+            match all.proof(&ranks, &helpers, deadline) {
                 Some(tasks) if best.as_ref().is_none_or(|(fewest, _)| tasks.len() < *fewest) => {
                     best = Some((tasks.len(), tasks.iter().flat_map(Task::lines).collect()));
                 }
