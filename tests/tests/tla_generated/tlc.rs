@@ -86,6 +86,10 @@ fn run_tlc(entries: &[Entry]) -> Result<BTreeMap<(usize, usize), usize>, String>
 fn compare(entries: &[Entry], trial: &mut Trial) {
     let broken = match (run_tlc(entries), entries) {
         (Ok(broken), _) => broken,
+        // TLC cannot compare a number with another kind of value, and evaluates some operands that do not matter.
+        (Err(output), [_]) if output.contains("Attempted to") => {
+            return trial.count("TLC", "modules are beyond it");
+        }
         (Err(output), [only]) => return trial.disagree(&only.case, &format!("TLC fails\n{output}")),
         (Err(output), _) => {
             // The module that TLC names is tried alone.
@@ -139,4 +143,5 @@ fn tlc_agrees() {
         trial.print_counts();
     }
     trial.assert_agreement();
+    assert!(trial.total("TLC", "modules are beyond it") * 50 <= trial.total("TLC", "modules"));
 }
