@@ -61,8 +61,8 @@ def without_any_rank(path: Path) -> str:
 def peer_verdict(output: Path) -> str:
     program, *args = ("ivy_check", "complete=fo") if output.suffix == ".ivy" else ("mypyvy", "verify")
     peer = shutil.which(program)
-    # mypyvy has no library of theories.
-    if not peer or (program == "mypyvy" and re.search(r"(?m)^include ", output.read_text())):
+    # mypyvy has no library of theories, and no liveness.
+    if not peer or (program == "mypyvy" and re.search(r"(?m)^(include|liveness) ", output.read_text())):
         return ""
     status = run([peer, *args, output], PEER_SECONDS, cwd=output.parent).status
     return "accepts" if status == 0 else f"no answer in {PEER_SECONDS} s" if status < 0 else "REJECTS"
