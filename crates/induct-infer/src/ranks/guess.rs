@@ -72,14 +72,15 @@ impl Left {
         }
     }
 
-    fn is_ended_by(mut self, tasks: &[Task]) -> bool {
+    fn is_ended_by(&self, tasks: &[Task]) -> bool {
+        let mut left = self.clone();
         for &task in tasks {
-            if !self.allows(task) {
+            if !left.allows(task) {
                 return false;
             }
-            self.settle(task);
+            left.settle(task);
         }
-        self.states.is_empty()
+        left.states.is_empty()
     }
 
     /// The task that does the most for its cost.
@@ -134,7 +135,7 @@ impl Left {
                 lesser.push(Some(Task { helper: None, ..task }));
             }
             let with = |task: Option<Task<'c>>| [&tasks[..position], task.as_slice(), &tasks[position + 1..]].concat();
-            if let Some(shorter) = lesser.into_iter().map(with).find(|shorter| self.clone().is_ended_by(shorter)) {
+            if let Some(shorter) = lesser.into_iter().map(with).find(|shorter| self.is_ended_by(shorter)) {
                 tasks = shorter;
             }
         }
