@@ -26,8 +26,8 @@ impl Module {
 
         let types = with_large_stack(|| self.types()).unwrap_or_default();
         for head in all.iter_mut().filter(|head| head.role == Role::Variable) {
-            let set = types.iter().find_map(|conjunct| conjunct.strip_prefix(&head.name)?.strip_prefix(" \\in "));
-            head.signature = set.map(|set| format!(" \\in {set}")).unwrap_or_default();
+            let mut rests = types.iter().filter_map(|conjunct| conjunct.strip_prefix(&head.name));
+            head.signature = rests.find(|rest| rest.starts_with(' ')).unwrap_or_default().to_owned();
         }
         for theorem in self.theorems.iter().filter(|theorem| self.scope.get(theorem.name()).is_none()) {
             let place = Some(theorem.span().clone());
@@ -37,7 +37,7 @@ impl Module {
         all
     }
 
-    /// As in `held \in SUBSET Node`, for the variables of the first specification that is encoded.
+    /// As in `held \subseteq Node`, for the variables of the first specification that is encoded.
     fn types(&self) -> Vec<String> {
         let sketch = self.theorems.iter().find_map(|theorem| self.sketch(theorem).ok());
         sketch.map(|sketch| sketch.conjuncts(&[], &[])).unwrap_or_default()
