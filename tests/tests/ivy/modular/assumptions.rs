@@ -67,6 +67,41 @@ export beside.go";
 }
 
 #[test]
+fn a_trusted_isolate_does_not_vouch_for_a_monitor_that_has_only_come_into_its_sight() {
+    let given = "#lang ivy1.8
+trusted isolate given = { var on : bool  after init { on := true }  invariant on  action tick = {} }
+export given.tick
+";
+    let watcher = "isolate watcher = {
+    var seen : bool
+    after init { seen := true }
+    after given.tick { seen := true | seen; ensure seen }
+    invariant seen
+}";
+    let assigning = changed(watcher, "after given.tick {", "after given.tick { given.on := true;");
+    for watcher in [assigning, format!("global {{ {watcher} }}")] {
+        let text = format!("{given}{watcher}");
+        proves(&text, &[("true | seen", "*")]);
+        refuses(&changed(&text, "ensure", "assert"), 7, "no isolate proves this");
+    }
+}
+
+#[test]
+fn a_sort_with_a_hidden_infinite_interpretation_cannot_be_counted() {
+    let text = "
+finite type turn
+isolate turns = { implementation { interpret turn -> {0..3} } }
+isolate user = {
+    relation few(X:turn)
+    relation many(X:turn)
+    axiom few(X) -> many(X)
+    property count(X:turn. few(X)) <= count(X:turn. many(X))
+}";
+    proves(text, &[("<=", "<")]);
+    refuses(&changed(text, "{0..3}", "int"), 8, "declared finite");
+}
+
+#[test]
 fn the_environment_is_not_trusted_with_a_postcondition_or_a_loop_that_a_monitor_reaches() {
     let with = |callee: &str| {
         format!(

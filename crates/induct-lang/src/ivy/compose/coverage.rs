@@ -145,7 +145,7 @@ impl<'p> Walk<'_, 'p> {
             Debtor::Library => Party::Trusted,
         };
         let Party::Views(mut views) = party else { return party };
-        views.retain(|position| composition.views[*position].sees_code(site.piece.code));
+        views.retain(|position| composition.views[*position].may_answer_for(site.action, site.piece.code));
         match debtor {
             Debtor::Code(code) if views.is_empty() && self.is_native(code) => Party::Trusted,
             _ => Party::Views(views),

@@ -107,6 +107,8 @@ pub(crate) struct View<'p> {
     extent: Extent,
     verified: FxHashSet<String>,
     present: FxHashSet<String>,
+    /// What its declaration names, without the globals that every isolate sees.
+    named: FxHashSet<String>,
     pub seen_code: OrderedSet<&'p str>,
     verified_code: FxHashSet<&'p str>,
     /// Positions among the program's claims, in order.
@@ -116,6 +118,7 @@ pub(crate) struct View<'p> {
 
 impl<'p> View<'p> {
     fn new(outline: &'p Outline<'p>, mut isolate: Isolate, extent: Extent) -> Self {
+        let named = isolate.verified.iter().chain(&isolate.present).cloned().collect();
         isolate.present.extend(outline.globals.iter().map(|name| (*name).to_owned()));
         let with_impl = isolate.verified.iter().flat_map(|root| [root.clone(), join(root, "impl")]);
         let verified: FxHashSet<String> = with_impl.collect();
@@ -126,6 +129,7 @@ impl<'p> View<'p> {
             outline,
             extent,
             verified,
+            named,
             seen_code: OrderedSet::default(),
             verified_code: FxHashSet::default(),
             seen_claims: Vec::new(),
@@ -260,6 +264,19 @@ impl<'p> View<'p> {
 
     pub fn sees_code(&self, code: &str) -> bool {
         self.seen_code.contains(code)
+    }
+
+    /// Whether it can be the one to answer for the assertions of `code`, where that runs in a call to `action`. A trusted
+    /// isolate is not trusted with a monitor that has only come into its sight: a global one on its own action, or one that
+    /// assigns its state.
+    pub fn may_answer_for(&self, action: &str, code: &str) -> bool {
+        let is_entrusted = || {
+            self.program.actions[code].span.is_built_in()
+                || self.verifies_code(code)
+                || self.is_under(code, &self.named, |name| self.is_hidden(name))
+                || (self.has(code) && !self.verifies(action))
+        };
+        self.sees_code(code) && (!self.isolate.trusted || is_entrusted())
     }
 
     pub fn verifies_code(&self, code: &str) -> bool {

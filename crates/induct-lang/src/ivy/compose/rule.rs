@@ -165,7 +165,7 @@ impl<'p> Composition<'p> {
         let is_built_in = |code: &str| program.actions[code].span.is_built_in();
         let is_unwritten_in_library =
             is_built_in(body) && is_built_in(piece.code) && program.actions[body].kind != Body::Written;
-        let is_seen_by_callee = || self.verifying_views(body).any(|view| view.sees_code(piece.code));
+        let is_seen_by_callee = || self.verifying_views(body).any(|view| view.may_answer_for(action, piece.code));
         let delegate = program.delegates.get(piece.name).filter(|_| !program.is_monolithic());
         match (check, piece.position, delegate) {
             (Check::Require, ..) => Debtor::Caller,

@@ -32,8 +32,15 @@ impl<'p> Theory<'p> {
     }
 
     fn seeing(program: &'p Program, changing: &'p OrderedSet<Symbol>, sees: impl Fn(&str, &Sort) -> bool) -> Self {
-        let seen = program.interpretations.iter().filter(|it| sees(&it.owner, &it.sort));
-        let meanings = seen.map(|it| (it.sort.clone(), it.meaning.clone())).collect();
+        let mut meanings = OrderedMap::default();
+        for it in &program.interpretations {
+            if sees(&it.owner, &it.sort) {
+                meanings.insert(it.sort.clone(), it.meaning.clone());
+            } else if it.sort.is_finite() && !it.meaning.is_finite() {
+                // An interpretation overrides `finite type` even where it is hidden.
+                meanings.entry(it.sort.clone()).or_insert_with(|| Sort::uninterpreted(it.sort.name()));
+            }
+        }
         let described = program.described.iter().filter(|it| sees(&it.owner, &it.sort)).collect();
         Self { program, meanings, described, changing }
     }
