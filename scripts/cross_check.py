@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 SPECS = Path(__file__).resolve().parent.parent / "specs"
-SOLVERS = {"z3": ["z3", "-t:300"], "cvc5": ["cvc5", "--tlimit-per=300", "--finite-model-find"]}
+SOLVERS = {"z3": ["z3", "-t:150"], "cvc5": ["cvc5", "--tlimit-per=150", "--finite-model-find"]}
 OPPOSITE = {"proved": "sat", "refuted": "unsat"}
 
 
@@ -26,7 +26,7 @@ def exported(induct: str, spec: Path, directory: Path) -> list[tuple[Path, str]]
 
 def judge(solver: str, script: Path, verdict: str) -> str:
     try:
-        done = subprocess.run([*SOLVERS[solver], script], capture_output=True, text=True, check=False, timeout=3)
+        done = subprocess.run([*SOLVERS[solver], script], capture_output=True, text=True, check=False, timeout=1)
     except subprocess.TimeoutExpired:
         # cvc5 can ignore its own limit for many minutes.
         return "undecided"

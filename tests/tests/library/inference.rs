@@ -148,7 +148,8 @@ fn state_that_no_action_reads_does_not_hide_a_bug_or_a_proof() {
 
 #[test]
 fn no_broken_protocol_is_solved() {
-    for (name, _) in BROKEN {
+    // The deeper bugs take half a minute, and the same bounded search finds them in `specs`.
+    for (name, _) in BROKEN.into_iter().filter(|(_, steps)| *steps <= 6) {
         let report = spec(&format!("broken/{name}")).infer(&patient());
         let run = report.refuted().find_map(|it| it.counterexample.as_ref()).unwrap_or_else(|| panic!("{report}"));
         assert!(run.initial && run.confirmed && report.verdict == Verdict::Refuted, "{name}");
