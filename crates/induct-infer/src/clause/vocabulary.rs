@@ -3,7 +3,7 @@
 use induct_logic::{Definition, Evaluator, Op, Sort, Structure, Symbol, System, Term, Value, Var, tuples};
 use itertools::Itertools;
 
-use crate::model::phrases::Phrases;
+use crate::model::phrases::{Phrases, ranges_over_numbers};
 
 /// The number of elements of each of the vocabulary's sorts.
 pub(crate) type Sizes = Vec<usize>;
@@ -107,7 +107,8 @@ impl Vocabulary {
     pub fn of(system: &System) -> Self {
         let is_plain = |symbol: &Symbol| {
             let bodies = system.support([&symbol.of(&symbol.placeholders())]);
-            bodies.iter().filter_map(|used| system.definition(used)).all(|used| is_first_order(&used.body))
+            let mut definitions = bodies.iter().filter_map(|used| system.definition(used));
+            definitions.all(|used| is_first_order(&used.body) && !ranges_over_numbers(&used.body))
         };
         let is_usable = |symbol: &&Symbol| match system.definition(symbol) {
             Some(_) => symbol.domain().len() <= MAX_DEFINED_ARITY && !symbol.is_overloaded() && is_plain(symbol),

@@ -112,6 +112,12 @@ fn depth(term: &Term) -> usize {
     term.op().binds(0).len() + term.args().iter().map(depth).max().unwrap_or(0)
 }
 
+/// No instance can evaluate such a formula, so one of them in the vocabulary would leave the search with no samples.
+pub(crate) fn ranges_over_numbers(formula: &Term) -> bool {
+    let is_endless = |var: &Var| !var.sort().is_uninterpreted() && var.sort().few_values().is_none();
+    formula.any(&|term| term.op().binds(0).iter().any(is_endless))
+}
+
 /// The formula as one about a single state, with variables named by position, if a conjecture can use it.
 fn phrase(system: &System, formula: &Term) -> Option<Term> {
     if formula.size() > MAX_SIZE || formula.error().is_some() {
@@ -128,6 +134,7 @@ fn phrase(system: &System, formula: &Term) -> Option<Term> {
         && vars.len() <= MAX_ARITY
         && vars.len() + depth(&formula) <= MAX_VARIABLES
         && vars.iter().all(|var| var.sort().is_uninterpreted())
+        && !ranges_over_numbers(&formula)
         && !formula.any(&|term| matches!(term.op(), Op::Closure(_) | Op::Fewer(_) | Op::AtLeast(..)));
     let numbered =
         vars.iter().enumerate().map(|(index, var)| Term::var(&Var::new(format!("Parameter {index}"), var.sort())));

@@ -88,7 +88,10 @@ impl<'p> Simulator<'p> {
             return None;
         }
         let kept = self.instances.take(sizes);
-        let runs = kept.or_else(|| Runs::new(self.problem, sizes, self.random.u32(..1000), deadline).ok());
+        let runs = kept.or_else(|| {
+            let runs = Runs::new(self.problem, sizes, self.random.u32(..1000), deadline);
+            runs.inspect_err(|halt| log::debug!("no simulation at {sizes:?}: {halt:?}")).ok()
+        });
         if runs.is_none() {
             self.barren.insert(sizes.clone());
         }
@@ -177,6 +180,15 @@ mod tests {
     fn the_states_are_just_the_reachable_ones() {
         let reachable = [[0, 0, 0, 1], [1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0]];
         assert_eq!(simulated(TEXT), (reachable.map(Vec::from).into(), None));
+    }
+
+    #[test]
+    fn an_action_that_takes_a_number_is_no_obstacle() {
+        let text = TEXT
+            .replace("toggle(n: node)", "toggle(n: node, k: int)")
+            .replace("if holds(n)", "level(n) < k & if holds(n)");
+        let text = text.replace("init !holds(N)", "mutable function level(node): int\ninit level(N) = 0 & !holds(N)");
+        assert_eq!(simulated(&text).0.len(), 4);
     }
 
     #[test]
