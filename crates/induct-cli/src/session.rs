@@ -52,7 +52,8 @@ pub fn run(args: &args::Session, console: &mut Console) -> Result<Verdict, Strin
 fn default_store(file: &Path) -> Option<PathBuf> {
     let usual = || Some(dirs::state_dir().or_else(dirs::data_local_dir)?.join("induct"));
     let directory = std::env::var_os("INDUCT_STATE_DIR").map(PathBuf::from).or_else(usual)?;
-    let digest = format!("{:x}", Sha256::digest(file.canonicalize().ok()?.as_os_str().as_encoded_bytes()));
+    let digest = Sha256::digest(file.canonicalize().ok()?.as_os_str().as_encoded_bytes());
+    let digest: String = digest.iter().map(|byte| format!("{byte:02x}")).collect();
     Some(directory.join(format!(
         "{}-{}.json",
         crate::files::plain_name(&file.file_name()?.to_string_lossy()),

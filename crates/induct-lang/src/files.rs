@@ -35,9 +35,7 @@ impl Encoding {
     /// The text in `bytes`, unless they are not text.
     pub fn decode(bytes: &[u8]) -> Option<(String, Encoding)> {
         let utf16 = |body: &[u8], mark, big_endian| {
-            let unit = |pair: &[u8]| if big_endian { [pair[0], pair[1]] } else { [pair[1], pair[0]] };
-            let units: Vec<u16> = body.chunks_exact(2).map(|pair| u16::from_be_bytes(unit(pair))).collect();
-            let text = String::from_utf16(&units).ok().filter(|_| body.len().is_multiple_of(2))?;
+            let text = if big_endian { String::from_utf16be(body) } else { String::from_utf16le(body) }.ok()?;
             Some((text, Encoding::Utf16 { mark, big_endian }))
         };
         let (text, encoding) = match bytes {

@@ -106,7 +106,7 @@ impl Generator {
         } else {
             self.formula(bound + open, 2)
         };
-        Update::Relation(symbol, args, Some(value).filter(|_| is_chosen || open > 1))
+        Update::Relation(symbol, args, (is_chosen || open > 1).then_some(value))
     }
 
     fn mutable_symbols(&self) -> usize {

@@ -44,9 +44,9 @@ impl Generator {
         // Where two invariants of one unit fail, one may rest on the other, which outsiders need not know of.
         let pair = failing
             .iter()
-            .tuple_combinations()
-            .find(|(one, other)| one.invariant != other.invariant && one.invariant_home == other.invariant_home);
-        if let Some((one, other)) = pair {
+            .array_combinations()
+            .find(|[one, other]| one.invariant != other.invariant && one.invariant_home == other.invariant_home);
+        if let Some([one, other]) = pair {
             is_tempting = true;
             let hidden = self.pick(&[one.invariant, other.invariant]);
             if self.chance(70) {

@@ -1,7 +1,6 @@
 //! The session in a terminal.
 
-use rexpect::process::signal::Signal;
-use rexpect::process::wait::WaitStatus;
+use rexpect::process::{Signal, WaitStatus};
 use rexpect::session::{PtySession, spawn_command};
 
 use crate::support::{Desk, INDUCT, LOCK, UNDECIDABLE};
@@ -24,7 +23,7 @@ fn say(terminal: &mut PtySession, keys: &str, answer: &str) {
 fn exit_status(mut terminal: PtySession) -> i32 {
     say(&mut terminal, "quit", "");
     terminal.exp_eof().unwrap();
-    let WaitStatus::Exited(_, status) = terminal.process.wait().unwrap() else { panic!("it was killed") };
+    let WaitStatus::Exited(_, status) = terminal.process().wait().unwrap() else { panic!("it was killed") };
     status
 }
 
@@ -49,7 +48,7 @@ fn a_killed_session_resumes() {
     let desk = Desk::with("lock.pyv", LOCK);
     let mut terminal = start(&desk, &["session", "lock.pyv"]);
     say(&mut terminal, "add holds(N) -> !free", "proved for every size");
-    terminal.process.kill(Signal::SIGKILL).unwrap();
+    terminal.process_mut().kill(Signal::SIGKILL).unwrap();
 
     let mut terminal = start(&desk, &["session", "lock.pyv"]);
     terminal.exp_string("proved for every size").unwrap();

@@ -16,7 +16,7 @@ pub(crate) type Assignment = [u8; 64];
 pub(crate) struct Literal {
     pub predicate: usize,
     /// Slots.
-    pub args: SmallVec<[u8; 6]>,
+    pub args: SmallVec<u8, 6>,
     pub sign: bool,
 }
 
@@ -48,7 +48,7 @@ pub(crate) struct Cube {
 }
 
 impl Binder {
-    pub fn sorts(self) -> SmallVec<[usize; 2]> {
+    pub fn sorts(self) -> SmallVec<usize, 2> {
         match self {
             Binder::One(sort) => [sort].into_iter().collect(),
             Binder::Two(first, second) | Binder::Group(first, second) => [first, second].into(),

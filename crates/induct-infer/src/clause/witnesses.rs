@@ -59,7 +59,7 @@ struct Family {
 
 struct Member {
     family: usize,
-    literals: SmallVec<[u16; 3]>,
+    literals: SmallVec<u16, 3>,
     cost: usize,
 }
 
@@ -198,7 +198,7 @@ impl Family {
                     .filter(move |member| masks.holds(&member[..2]));
                 let useful = all.filter(move |literal| length == 1 || masks.holds(&[*literal]));
                 let is_least = move |member: &[u16]| {
-                    member.len() < 3 || member.iter().tuple_combinations().all(|(a, b)| masks.holds(&[*a, *b]))
+                    member.len() < 3 || member.iter().array_combinations().all(|[a, b]| masks.holds(&[*a, *b]))
                 };
                 let least = useful.combinations(length).filter(move |member| !masks.holds(member) && is_least(member));
                 Box::new(least.chain(mixed.filter(move |member| !is_least(member))))

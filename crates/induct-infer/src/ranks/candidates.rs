@@ -263,8 +263,8 @@ impl Candidates<'_, '_> {
             } else if vars.len() == 1 {
                 // Work that moves from one place to another is still to be done.
                 let is_place = |it: &&Formula| it.is_positive() && it.is_mutable() && it.term().args().len() == 1;
-                let places = literals.iter().filter(is_place).tuple_combinations();
-                let unions = places.map(|(one, other)| one.or(other)).collect_vec();
+                let places = literals.iter().filter(is_place).array_combinations();
+                let unions = places.map(|[one, other]| one.or(other)).collect_vec();
                 literals.extend(unions);
             }
             let length = if vars.len() == 1 { length } else { length.min(SHORT) };

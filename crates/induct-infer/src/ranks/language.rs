@@ -139,7 +139,7 @@ impl Language {
         }
         let sorts = self.symbols.iter().map(Symbol::sort).chain(vars.iter().map(Var::sort));
         for sort in sorts.unique() {
-            for (left, right) in self.terms(vars, sort).iter().tuple_combinations() {
+            for [left, right] in self.terms(vars, sort).iter().array_combinations() {
                 atoms.push(if left.as_literal().is_some() { right.equals(left) } else { left.equals(right) });
                 if sort.is_number() {
                     atoms.extend([left.less(right), right.less(left)]);
@@ -160,7 +160,7 @@ impl Language {
             }
             let terms = self.terms(&[], sort).into_iter().filter(|term| term.as_literal().is_none()).collect_vec();
             numbers.extend(terms.iter().cloned());
-            for (one, other) in terms.iter().tuple_combinations() {
+            for [one, other] in terms.iter().array_combinations() {
                 numbers.extend([one.arith(Arith::Sub, other), other.arith(Arith::Sub, one)]);
             }
         }

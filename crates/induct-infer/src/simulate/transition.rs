@@ -78,7 +78,7 @@ fn pick(chosen: &mut [Lanes], allowed: impl Fn(usize) -> Lanes, mut undecided: L
     const DRAWS: usize = 2;
     let count = chosen.len();
     for _ in 0..DRAWS {
-        let bits: smallvec::SmallVec<[Lanes; 4]> =
+        let bits: smallvec::SmallVec<Lanes, 4> =
             (0..count.next_power_of_two().ilog2()).map(|_| Lanes::random(random)).collect();
         for (value, lanes) in chosen.iter_mut().enumerate() {
             let digits = bits.iter().enumerate().map(|(bit, it)| if value >> bit & 1 == 1 { *it } else { !*it });

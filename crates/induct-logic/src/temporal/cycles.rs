@@ -97,7 +97,7 @@ impl Monitor {
     /// Assumes what every assignment to a phase or a wait has left true.
     pub fn begin_step(&self, tableau: &Tableau, executor: &mut Executor) {
         executor.assume(&Term::or(Phase::ALL.map(is_in)));
-        for (one, other) in Phase::ALL.into_iter().tuple_combinations() {
+        for [one, other] in Phase::ALL.into_iter().array_combinations() {
             executor.assume(&Term::and([is_in(one), is_in(other)]).negated());
         }
         for wait in tableau.all(Operator::Waiting) {

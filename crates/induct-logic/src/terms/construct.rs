@@ -156,7 +156,7 @@ impl Term {
             return Term::invalid(format!("more terms are said to be distinct than the limit of {MAX_DISTINCT}"));
         }
         let mut differences = Vec::new();
-        for (left, right) in terms.iter().tuple_combinations() {
+        for [left, right] in terms.iter().array_combinations() {
             differences.push(left.equals(right).negated());
         }
         Term::and(differences)

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use crate::Deadline;
 
-pub(super) type Lits = SmallVec<[Lit; 6]>;
+pub(super) type Lits = SmallVec<Lit, 6>;
 
 struct Limit {
     deadline: Deadline,

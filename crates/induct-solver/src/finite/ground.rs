@@ -3,7 +3,7 @@
 use induct_logic::{Definition, Op, OrderedMap, Sort, Structure, Symbol, SymbolKind, Term, Value, Var};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use super::circuit::{Circuit, Lit, Lits};
 use crate::{Deadline, Scope};
@@ -40,9 +40,9 @@ pub enum Halt {
 }
 
 type Grounded<T> = Result<T, Halt>;
-type Args = SmallVec<[Value; 4]>;
+type Args = SmallVec<Value, 4>;
 /// The values that a term may have, each with its condition. Exactly one condition holds.
-type Choices = SmallVec<[(Value, Lit); 2]>;
+type Choices = SmallVec<(Value, Lit), 2>;
 
 #[derive(Default)]
 struct Table {
@@ -203,7 +203,7 @@ impl Grounder {
         let constant = if symbol.sort().is_bool() {
             self.choices(&Term::bool(value != 0))?
         } else {
-            smallvec![(value, self.circuit.truth)]
+            SmallVec::from([(value, self.circuit.truth)])
         };
         self.tables[symbol].rows.insert(args.into(), constant);
         Ok(())
@@ -213,7 +213,7 @@ impl Grounder {
         let sort = symbol.sort();
         if sort.is_bool() {
             let atom = self.circuit.fresh();
-            return Ok(smallvec![(1, atom), (0, !atom)]);
+            return Ok(SmallVec::from([(1, atom), (0, !atom)]));
         }
         self.has_narrowed_numbers |= sort.is_number() && sort.few_values().is_none();
         let mut domain = match self.domain(sort) {
@@ -235,7 +235,7 @@ impl Grounder {
             .map(|(value, _)| (*value, if domain.len() == 1 { self.circuit.truth } else { self.circuit.fresh() }))
             .collect();
         self.circuit.require(row.iter().map(|(_, chosen)| *chosen));
-        row.iter().tuple_combinations().for_each(|((_, one), (_, other))| self.circuit.require([!*one, !*other]));
+        row.iter().array_combinations().for_each(|[(_, one), (_, other)]| self.circuit.require([!*one, !*other]));
         row.iter().zip(&domain).for_each(|((_, chosen), (_, exists))| self.circuit.require([!*chosen, *exists]));
         if let Some(earlier) = earlier {
             // Elements can be numbered in the order in which constants first name them.
@@ -433,8 +433,8 @@ impl Grounder {
         args: &[Term],
         mut see: impl FnMut(&mut Self, &[Value], &[Lit]) -> Grounded<()>,
     ) -> Grounded<()> {
-        let choices: SmallVec<[Choices; 4]> = args.iter().map(|arg| self.choices(arg)).try_collect()?;
-        let mut picks: SmallVec<[usize; 4]> = smallvec![0; args.len()];
+        let choices: SmallVec<Choices, 4> = args.iter().map(|arg| self.choices(arg)).try_collect()?;
+        let mut picks: SmallVec<usize, 4> = std::iter::repeat_n(0, args.len()).collect();
         loop {
             self.tick()?;
             let (values, conditions): (Args, Lits) =
@@ -471,7 +471,7 @@ impl Grounder {
     fn choices(&mut self, term: &Term) -> Grounded<Choices> {
         let (truth, sort) = (self.circuit.truth, term.sort());
         if sort.is_bool() {
-            return self.formula(term).map(|literal| smallvec![(1, literal), (0, !literal)]);
+            return self.formula(term).map(|literal| SmallVec::from([(1, literal), (0, !literal)]));
         }
         let mut ways: Vec<(Value, Lit)> = Vec::new();
         let mut add = |grounder: &mut Self, results: Choices, conditions: &[Lit]| {
@@ -482,8 +482,8 @@ impl Grounder {
             );
         };
         match term.op() {
-            Op::Literal(value) => return Ok(smallvec![(*value, truth)]),
-            Op::Var(var) => return Ok(smallvec![(self.bound(var), truth)]),
+            Op::Literal(value) => return Ok(SmallVec::from([(*value, truth)])),
+            Op::Var(var) => return Ok(SmallVec::from([(self.bound(var), truth)])),
             Op::App(symbol) if term.args().is_empty() => return self.row(symbol, &[]),
             Op::Ite => {
                 let condition = self.formula(&term.args()[0])?;
@@ -498,9 +498,9 @@ impl Grounder {
                 let results = match op {
                     Op::App(symbol) => grounder.row(symbol, values)?,
                     Op::Arith(op) => {
-                        smallvec![(sort.fit(op.apply(values[0], values[1]).ok_or(Halt::Unbounded)?), truth)]
+                        SmallVec::from([(sort.fit(op.apply(values[0], values[1]).ok_or(Halt::Unbounded)?), truth)])
                     }
-                    _ => smallvec![(sort.fit(values[0]), truth)],
+                    _ => SmallVec::from([(sort.fit(values[0]), truth)]),
                 };
                 add(grounder, results, conditions);
                 Ok(())
@@ -511,7 +511,7 @@ impl Grounder {
         let merge = |same: &[(Value, Lit)]| (same[0].0, self.circuit.or(same.iter().map(|(_, chosen)| *chosen)));
         let merged: Choices = ways.chunk_by(|one, other| one.0 == other.0).map(merge).collect();
         match merged.len() {
-            0 => Ok(smallvec![(sort.fit(0), truth)]),
+            0 => Ok(SmallVec::from([(sort.fit(0), truth)])),
             1..=MAX_CHOICES => Ok(merged),
             _ => Err(Halt::TooLarge),
         }

@@ -20,7 +20,7 @@ const MAX_REMEMBERED: usize = 1 << 20;
 /// How many values are tried between two looks at the clock.
 const VISITS_PER_POLL: u32 = 4_096;
 
-pub(super) type Names = SmallVec<[Name; 6]>;
+pub(super) type Names = SmallVec<Name, 6>;
 
 /// What the solution says nothing of is false, or the first element, or zero.
 #[derive(Default)]
@@ -28,7 +28,7 @@ struct Table {
     /// By [`key`]: the value, and the position of the first term or atom that has it.
     values: FxHashMap<u64, (Element, usize)>,
     /// The arguments at which it has a value, or for a relation is true.
-    rows: Vec<SmallVec<[Element; 6]>>,
+    rows: Vec<SmallVec<Element, 6>>,
     default: Element,
 }
 

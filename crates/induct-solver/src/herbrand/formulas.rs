@@ -2,7 +2,7 @@
 
 use induct_logic::{OrderedMap, OrderedSet, Term, Value};
 use itertools::Itertools;
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use super::compile::{Kind, Node, Quantifier};
 use super::terms::{Application, Id, Ids, TRUTHS, Terms, is_ordered};
@@ -13,7 +13,7 @@ use crate::quantifiers::instances::Choice;
 const MAX_CASES: usize = 4_096;
 
 /// The ground terms that a term with conditionals may be, each with its condition.
-type Cases<T> = SmallVec<[(T, Lit); 1]>;
+type Cases<T> = SmallVec<(T, Lit), 1>;
 
 pub(super) struct Formulas {
     pub terms: Terms,
@@ -91,7 +91,7 @@ impl Formulas {
         Ok(())
     }
 
-    fn literals(&mut self, nodes: &[Node], bindings: &[Id]) -> Result<SmallVec<[Lit; 8]>, Halt> {
+    fn literals(&mut self, nodes: &[Node], bindings: &[Id]) -> Result<SmallVec<Lit, 8>, Halt> {
         nodes.iter().map(|node| self.literal(node, bindings)).try_collect()
     }
 
@@ -102,7 +102,7 @@ impl Formulas {
                 let there = holds(terms, args);
                 terms.circuit.and([condition, there])
             };
-            let ways: SmallVec<[Lit; 2]> = cases.into_iter().map(way).collect();
+            let ways: SmallVec<Lit, 2> = cases.into_iter().map(way).collect();
             Ok(terms.circuit.or(ways))
         };
         match &node.kind {
@@ -130,7 +130,7 @@ impl Formulas {
     }
 
     fn tuples(&mut self, nodes: &[Node], bindings: &[Id]) -> Result<Cases<Ids>, Halt> {
-        let mut tuples: Cases<Ids> = smallvec![(Ids::new(), self.terms.circuit.truth)];
+        let mut tuples: Cases<Ids> = SmallVec::from([(Ids::new(), self.terms.circuit.truth)]);
         for node in nodes {
             let cases = self.cases(node, bindings)?;
             if tuples.len() * cases.len() > MAX_CASES {
@@ -186,7 +186,7 @@ impl Formulas {
 /// The values that a term of a sort of few numbers may have, each with its condition.
 fn values(terms: &mut Terms, term: Id) -> Cases<Value> {
     if let Some(value) = terms.as_literal(term) {
-        return smallvec![(value, terms.circuit.truth)];
+        return SmallVec::from([(value, terms.circuit.truth)]);
     }
     let numerals = terms.sorts[terms.sort_of(term)].clone();
     numerals

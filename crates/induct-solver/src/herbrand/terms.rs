@@ -12,7 +12,7 @@ use crate::Deadline;
 use crate::finite::{Circuit, Halt, Lit};
 
 pub(super) type Id = u32;
-pub(super) type Ids = SmallVec<[Id; 6]>;
+pub(super) type Ids = SmallVec<Id, 6>;
 
 /// The terms `false` and `true`, which stand for formulas where those are arguments.
 pub(super) const TRUTHS: [Id; 2] = [0, 1];
@@ -83,7 +83,7 @@ impl Terms {
             .flatten()
             .map(|value| self.constant(Op::Literal(value), number))
             .collect_vec();
-        for (one, other) in values.iter().tuple_combinations() {
+        for [one, other] in values.iter().array_combinations() {
             self.equations.insert([*one, *other], !self.circuit.truth);
         }
         self.sorts[number] = values;
@@ -108,7 +108,7 @@ impl Terms {
         let sort = self.sort_of(term);
         let op = if amount < 0 { Arith::Sub } else { Arith::Add };
         let head = self.heads.insert_full((Op::Arith(op), sort)).0;
-        let args = Ids::from_slice(&[term, self.numeral(amount.abs(), sort)]);
+        let args = Ids::from(&[term, self.numeral(amount.abs(), sort)]);
         self.term(Application { head, args })
     }
 

@@ -63,7 +63,7 @@ pub enum Failure {
     Incomplete(String),
     /// It held too much memory, and was interrupted.
     OutOfMemory,
-    /// It reported the error with this code.
+    /// It reported this error.
     Error(String),
     /// It made no solver.
     NoSolver,
@@ -156,9 +156,8 @@ impl Solver {
         if self.levels.len() > 1 {
             self.levels.pop();
             self.encoder.pop();
-            if let Some(inner) = &self.inner {
-                inner.pop(1);
-                self.note_error();
+            if let Some(Err(error)) = self.inner.as_ref().map(|inner| inner.pop(1)) {
+                self.failure.get_or_insert(Failure::Error(error.to_string()));
             }
         }
     }
@@ -179,8 +178,9 @@ impl Solver {
         }
         // Z3 4.8.12 cannot be interrupted within a round of matching, and one round can square the number of terms.
         params.set_u32("qi.max_instances", (INSTANCES_PER_SECOND * (deadline.remaining().as_secs_f64() + 0.05)) as u32);
-        inner.set_params(&params);
-        self.note_error();
+        if let Err(error) = inner.set_params(&params) {
+            self.failure.get_or_insert(Failure::Error(error.to_string()));
+        }
         for level in self.levels.clone() {
             inner.push();
             self.note_error();

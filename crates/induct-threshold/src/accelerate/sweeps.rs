@@ -66,7 +66,7 @@ fn ordered<'a>(rules: &[LiveRule<'a>]) -> Option<Vec<LiveRule<'a>>> {
     }
     let mut pending = (0..rules.len()).collect_vec();
     let mut order = Vec::new();
-    while let Some(position) = pending.iter().position_min_by_key(|rule| waits[**rule]) {
+    while let Some(position) = pending.iter().position_min_by_key(|rule| waits[*rule]) {
         let next = pending.remove(position);
         // If every rule still waits for processes from another, the locations have a cycle.
         if waits[next].for_processes > 0 {

@@ -44,7 +44,7 @@ impl Parsed {
 }
 
 impl<'t> Cst<'t> {
-    pub fn kind(self) -> &'static str {
+    pub fn kind(self) -> &'t str {
         self.node.kind()
     }
 

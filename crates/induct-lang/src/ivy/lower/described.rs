@@ -81,7 +81,7 @@ fn string_axioms(sort: &Sort, used: &OrderedSet<Symbol>) -> Vec<(String, Term)> 
         }
     }
     let mut axioms = Vec::new();
-    for ((text, left), (other, right)) in literals.iter().sorted_by_key(|(text, _)| *text).tuple_combinations() {
+    for [(text, left), (other, right)] in literals.iter().sorted_by_key(|(text, _)| *text).array_combinations() {
         let are_same = text.trim_matches('"') == other.trim_matches('"');
         axioms.push((format!("{text} and {other} of {sort}"), left.equals(right).signed(are_same)));
     }

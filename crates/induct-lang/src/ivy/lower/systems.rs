@@ -53,8 +53,8 @@ pub(crate) fn lower(program: &Program, claims: &[Written], options: &LoadOptions
         includes: program.includes.clone(),
         ..Spec::empty(Arc::new(program.version))
     };
-    for position in 0..composition.views.len() {
-        if options.isolate.as_ref().is_none_or(|name| *name == composition.views[position].isolate.name) {
+    for (position, view) in composition.views.iter().enumerate() {
+        if options.isolate.as_ref().is_none_or(|name| *name == view.isolate.name) {
             lowering.add_isolate(position, &mut spec);
         }
     }

@@ -169,7 +169,7 @@ impl Encoder {
             .map(|(condition, result)| self.knowing(&condition.maybe(), |it| it.value(result, env)))
             .collect_vec();
         let mut defined = vec![Term::or(conditions.iter().map(Truth::yes))];
-        for (first, second) in (0..conditions.len()).tuple_combinations() {
+        for [first, second] in (0..conditions.len()).array_combinations() {
             let overlap = Term::and([conditions[first].maybe(), conditions[second].maybe()]);
             defined.push(overlap.implies(&self.equal(&results[first], &results[second]).yes()));
         }
