@@ -111,6 +111,15 @@ IsStrictPrefix(s, t) == IsPrefix(s, t) /\ Len(s) < Len(t)
 IsSuffix(s, t) == IsPrefix(Reverse(s), Reverse(t))
 SeqOf(S, n) == {s \in Seq(S) : Len(s) <= n}
 BoundedSeq(S, n) == SeqOf(S, n)
+InsertAt(s, i, e) == SubSeq(s, 1, i - 1) \o <<e>> \o SubSeq(s, i, Len(s))
+ReplaceAt(s, i, e) == [s EXCEPT ![i] = e]
+Remove(s, e) == SelectSeq(s, LAMBDA item : item # e)
+SetToSeq(S) == _Unsupported("`SetToSeq`", "pick a sequence with `\\E`, and say which items it has")
+SetToSortSeq(S, Op(_, _)) == _Unsupported("`SetToSortSeq`", "pick a sequence with `\\E`, and say that it is sorted")
+FoldSeq(Op(_, _), base, s) == _Unsupported("a fold", "say what its result satisfies")
+FoldLeft(Op(_, _), base, s) == _Unsupported("a fold", "say what its result satisfies")
+FoldRight(Op(_, _), s, base) == _Unsupported("a fold", "say what its result satisfies")
+FlattenSeq(s) == _Unsupported("a fold", "say what its result satisfies")
 ====
 
 ---- MODULE FiniteSetsExt ----
@@ -121,6 +130,12 @@ Min(S) == CHOOSE x \in S : \A y \in S : x <= y
 Quantify(S, P(_)) == Cardinality({x \in S : P(x)})
 kSubset(k, S) == {T \in SUBSET S : Cardinality(T) = k}
 SymDiff(S, T) == (S \ T) \cup (T \ S)
+FoldSet(Op(_, _), base, S) == _Unsupported("a fold", "say what its result satisfies")
+SumSet(S) == _Unsupported("a fold", "keep the sum in a variable")
+====
+
+---- MODULE Folds ----
+MapThenFoldSet(Op(_, _), base, F(_), Pick(_), S) == _Unsupported("a fold", "say what its result satisfies")
 ====
 
 ---- MODULE TLAPS ----

@@ -57,6 +57,7 @@ fn a_theorem_about_another_specification_is_not_used() {
 fn a_lemma_of_a_proof_is_listed_and_never_assumed() {
     let text = counters("LEMMA Absurd == 1 = 2\nTHEOREM Spec => [](y >= 0) BY Absurd");
     assert!(check(&text).ignored[0].text.contains("Absurd"));
+    assert!(check(&text).to_string().contains("; 1 theorem ignored)"));
     proves(&text, &[("y >= 0", "y = 0")]);
 }
 
@@ -137,4 +138,30 @@ fn contradictory_assumptions_get_a_warning() {
     let verdict = |text: &str| induct::parse(Language::Tla, text).unwrap().check_with(&options).verdict;
     assert_eq!(verdict(&text), Verdict::Proved);
     assert_eq!(verdict(&changed(&text, "N < 1", "N < 0")), Verdict::Error);
+}
+
+#[test]
+fn initiation_and_consecution_are_claims_whatever_their_names_and_forms() {
+    let start = "VARIABLE x\nStart == x = 5\nGo == x' = x + 1\nSpec == Start /\\ [][Go]_x\n";
+    let text = |theorem: &str| module(&format!("{start}THEOREM {theorem}"));
+    proves(&text("Start => x > 4"), &[("> 4", "> 7")]);
+    proves(&text(r"ASSUME NEW n \in 1..2, Start PROVE x > n"), &[("> n", "< n")]);
+    proves(&text(r"\A n \in 1..2 : x = 3 /\ Go => x' > n"), &[("> n", "< n")]);
+    proves(&text(r"x = 3 /\ Go => x > 2"), &[("> 2", "> 3")]);
+    let both = text(r"(Start => x > 7) /\ (x = 3 /\ Go => x' = 4)");
+    induct_tests::refuses(Language::Tla, &both, 7, "a theorem of its own");
+}
+
+#[test]
+fn a_name_is_that_of_one_module_and_one_definition() {
+    let error = |files: &[(&str, &str)]| load(&Loader::new(), files).unwrap_err().to_string();
+    let value = ("Value.tla", "---- MODULE Value ----\nCONSTANT c\nV == c\nF(a) == <<a, c>>\n====");
+    let twice = counters("LOCAL INSTANCE Value WITH c <- 1\nINSTANCE Value WITH c <- 1\nTHEOREM Spec => [](V = 1)");
+    load(&Loader::new(), &[("Test.tla", &twice), value]).unwrap().check().assert_proved();
+    let differently = changed(&twice, "c <- 1\nINSTANCE", "c <- 2\nINSTANCE");
+    assert!(error(&[("Test.tla", &differently), value]).contains("defines `V` again"));
+
+    let outer = ("Outer.tla", "---- MODULE Outer ----\n---- MODULE Value ----\nV == 2\n====\n====");
+    let text = counters("O == INSTANCE Outer\nI == INSTANCE Value\nTHEOREM Spec => [](I!V = 2)");
+    assert!(error(&[("Test.tla", &text), value, outer]).contains("another module `Value`"));
 }

@@ -81,3 +81,37 @@ fn a_mistake_in_it_has_its_file_and_line() {
         assert!(error.to_string().contains("Test.cfg:2"), "{error}");
     }
 }
+
+#[test]
+fn a_setting_replaces_what_its_name_means_in_the_main_module() {
+    let text = module(
+        r"INSTANCE Limits
+        VARIABLE x
+        Spec == x = 0 /\ [][x < Limit + Extra /\ x' = x + 1]_x
+        Small == x <= 2
+        Slack == 0
+        Nine == 9",
+    );
+    let limits = "---- MODULE Limits ----\nLimit == 1\nLOCAL Slack == 0\nExtra == Slack\n====";
+    let verdict = |setting: &str| {
+        let config = format!("SPECIFICATION Spec INVARIANT Small CONSTANT {setting}");
+        let files = [("Test.tla", &*text), ("Limits.tla", limits), ("Test.cfg", &config)];
+        load(&Loader::new(), &files).unwrap().bmc(4, &Options::new()).verdict
+    };
+    assert_eq!(verdict("Limit <- Nine"), Verdict::Refuted);
+    assert_eq!(verdict("Slack <- Nine"), Verdict::Proved);
+    assert_eq!(verdict("Slack <- [Limits] Nine"), Verdict::Refuted);
+    assert_eq!(verdict("Limmit <- Nine"), Verdict::Error);
+}
+
+#[test]
+fn a_chosen_outsider_is_outside_whatever_it_is_called() {
+    let text = format!("{ROOM}\nann == CHOOSE g : g \\notin Guest\nOutside == ann \\notin Guest");
+    let config = "CONSTANTS Guest = {ann} Seats = 1 SPECIFICATION Spec INVARIANT Outside";
+    let verdict = |text: &str| {
+        let model = load(&Loader::new(), &[("Test.tla", &module(text)), ("Test.cfg", config)]).unwrap();
+        model.bmc(1, &Options::new()).verdict
+    };
+    assert_eq!(verdict(&text), Verdict::Proved);
+    assert_eq!(verdict(&changed(&text, r"ann \notin", r"ann \in")), Verdict::Refuted);
+}

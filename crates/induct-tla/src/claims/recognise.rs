@@ -175,6 +175,7 @@ fn parts_of_specifications(resolved: &Resolved) -> Vec<Expr> {
         let steps = conjuncts.iter().flat_map(Expr::conjuncts).filter_map(|it| step_of(&it).cloned()).collect_vec();
         if !steps.is_empty() {
             parts.extend(steps.iter().filter_map(|step| step.unfolded().args().first().cloned()));
+            parts.extend(conjuncts.iter().filter(|it| it.level() == Level::State).cloned());
         }
     }
     parts
@@ -193,24 +194,30 @@ fn has_part(formula: &Expr, word: &str, known: &[Expr]) -> bool {
 fn written_premises(formula: &Expr) -> Vec<&Expr> {
     match (formula.unfolded().op(), formula.unfolded().args()) {
         (Op::Implies, [premise, rest]) => [vec![premise], written_premises(rest)].concat(),
+        (Op::Bind(Binding::Forall, _), [_, body]) => written_premises(body),
         _ => Vec::new(),
     }
 }
 
 pub(crate) fn theorems(resolved: &Resolved) -> Vec<Reading> {
-    let steps = parts_of_specifications(resolved);
-    let read = |(position, statement): (usize, &Statement)| match theorem(statement, &steps) {
+    let parts = parts_of_specifications(resolved);
+    let read = |(position, statement): (usize, &Statement)| match theorem(statement, &statement.formula, &parts) {
         Reading::Claim(claim) => Reading::Claim(Box::new(Claim { theorem: Some(position), ..*claim })),
         other => other,
     };
     resolved.theorems.iter().enumerate().map(read).collect()
 }
 
-fn theorem(statement: &Statement, steps: &[Expr]) -> Reading {
-    let Statement { span, formula, .. } = statement;
+/// `formula` is the statement's, or a conjunct of it.
+fn theorem(statement: &Statement, formula: &Expr, parts: &[Expr]) -> Reading {
+    let span = &statement.span;
     let name = statement.name.clone().unwrap_or_else(|| format!("line {}", span.line()));
     let (mut premises, conclusion) = premises_and_conclusion(formula);
-    let is_premise = |word, known| written_premises(formula).iter().any(|premise| has_part(premise, word, known));
+    let is_premise = |word, level| {
+        let known = parts.iter().filter(|part| part.level() == level).cloned().collect_vec();
+        written_premises(formula).iter().any(|premise| has_part(premise, word, &known))
+    };
+    let is_claim = |part: &Expr| !matches!(theorem(statement, part, parts), Reading::Ignored(_));
     let has = |level| premises.iter().any(|premise| premise.level() == level);
     let goal = |when| vec![Goal { when, formula: conclusion.clone() }];
     match formula.level() {
@@ -221,17 +228,21 @@ fn theorem(statement: &Statement, steps: &[Expr]) -> Reading {
             let error = Diagnostic::unsupported(span, "a temporal theorem that is not of the form `Spec => ...`");
             Reading::Unsupported(error.help("pick another with `--theorem`, or leave it out with `--skip-unsupported`"))
         }
-        Level::State if has(Level::State) && is_premise("init", &[]) => {
+        Level::State if has(Level::State) && is_premise("init", Level::State) => {
             Reading::Claim(Box::new(claim(name, span, premises, goal(When::Initially))))
         }
         // `I /\ Next => J'` is about every state that satisfies `I`. So each is initial, and each step starts from one.
-        Level::Action if has(Level::Action) && conclusion.level() == Level::Action && is_premise("next", steps) => {
+        Level::Action if has(Level::Action) && is_premise("next", Level::Action) => {
             let of_state = premises.iter().filter(|premise| premise.level() == Level::State).cloned().collect_vec();
             premises.sort_by_key(Expr::level);
             let mut claim = claim(name, span, premises, goal(When::InEveryStep));
             claim.behaviours.next.splice(0..0, of_state);
             claim.behaviours.stuttering_matters = true;
             Reading::Claim(Box::new(claim))
+        }
+        _ if *formula.unfolded().op() == Op::And && formula.unfolded().args().iter().any(is_claim) => {
+            let error = Diagnostic::unsupported(span, "a conjunction of theorems about behaviours");
+            Reading::Unsupported(error.help("state each as a theorem of its own"))
         }
         _ => Reading::Ignored(Remark { span: span.clone(), what: format!("{name} says nothing of behaviours") }),
     }

@@ -262,9 +262,18 @@ impl Evaluator {
     fn choose(&mut self, expr: &Expr, binder: &Binder, name: &str) -> Evaluated<Value> {
         if let Some(set) = excluded_set(expr, binder) {
             let members = self.members(set)?;
-            let key = format!("{} {}", members.items.iter().join(","), members.is_complete);
-            let is_taken = self.outsiders.values().any(|known| **known == *name);
-            let name = if is_taken { format!("{name}{}", self.outsiders.len()) } else { name.to_owned() };
+            // A sample cannot tell two infinite sets apart, so they all get one outsider.
+            let key = if members.is_complete { members.items.iter().join(",") } else { "...".to_owned() };
+            if let Some(known) = self.outsiders.get(&key).map(|known| Value::Model(known.clone())) {
+                return if self.contains(set, &known)? { Err(fault(expr, "the set is infinite")) } else { Ok(known) };
+            }
+            let mut name = name.to_owned();
+            while self.outsiders.values().any(|known| **known == *name)
+                || self.contains(set, &Value::Model(name.as_str().into()))?
+            {
+                self.spend(name.len(), expr)?;
+                name.push('_');
+            }
             return Ok(Value::Model(self.outsiders.entry(key).or_insert_with(|| name.into()).clone()));
         }
         for member in self.elements(&expr.args()[0])?.iter() {

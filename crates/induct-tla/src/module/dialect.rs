@@ -56,7 +56,7 @@ impl Dialect for TlaDialect {
             let meaning = Meaning::Value(Expr::new(Op::Bound(binder), Vec::new(), &node.span));
             // A quantifier may use the same name.
             let visibility = Visibility::Announced;
-            scope = scope.with(Entry { name: symbol.name().to_owned(), meaning, place: node.span.clone(), visibility });
+            scope = scope.with(Entry { visibility, ..Entry::local(symbol.name(), meaning, &node.span) });
         }
         let expr = expander.expression(&node, &scope)?;
         let mut encoder = group.problem.as_ref().map_err(Diagnostic::clone)?.encoder();

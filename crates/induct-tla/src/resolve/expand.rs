@@ -10,6 +10,7 @@ use induct_logic::{Diagnostic, OrderedMap, Span};
 use itertools::Itertools;
 
 use super::library::{Library, UNSUPPORTED, is_standard};
+use super::replacement::Replacement;
 use super::scope::{Entry, Meaning, Scope, Visibility};
 use crate::Checked;
 use crate::expr::{Binder, Binding, Call, Expr, Level, Op};
@@ -28,7 +29,7 @@ pub(crate) struct Expander {
     /// By the place of the use.
     pub resolutions: OrderedMap<(String, usize), Resolution>,
     /// What a `.cfg` puts in place of constants and definitions.
-    pub replacements: OrderedMap<String, Meaning>,
+    pub(super) replacements: Vec<Replacement>,
     /// The modules that are being unfolded, outermost first.
     pub(super) open_modules: Vec<String>,
     /// Within a standard module, the user's call. Errors are reported there.
@@ -55,12 +56,17 @@ pub(super) fn declare(scope: &Scope, name: &Name, meaning: Meaning, visibility: 
             error.note(&known.place, "here")
         });
     }
-    Ok(scope.with(Entry { name: name.text.clone(), meaning, place: name.span.clone(), visibility }))
+    let mut entry = Entry { visibility, ..Entry::local(&name.text, meaning, &name.span) };
+    if visibility == Visibility::Everybody {
+        let parameters = scope.entries().filter(|entry| entry.visibility == Visibility::Extenders);
+        entry.given = parameters.map(|entry| entry.meaning.clone()).collect();
+    }
+    Ok(scope.with(entry))
 }
 
 /// Adds a parameter. Its name was checked where the operator was defined.
 pub(super) fn bind(scope: &Scope, name: &Name, meaning: Meaning) -> Scope {
-    scope.with(Entry { name: name.text.clone(), meaning, place: name.span.clone(), visibility: Visibility::Nobody })
+    scope.with(Entry::local(&name.text, meaning, &name.span))
 }
 
 impl Expander {
@@ -68,7 +74,7 @@ impl Expander {
         Self {
             library,
             resolutions: OrderedMap::default(),
-            replacements: OrderedMap::default(),
+            replacements: Vec::new(),
             open_modules: Vec::new(),
             site: None,
             binders: first_binder,

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use induct_lang::LoadOptions;
 use induct_logic::{Diagnostic, OrderedMap, Source, Span};
 
-use super::scope::{Entry, Meaning, Scope, Visibility};
+use super::scope::{Entry, Meaning, Scope};
 use crate::Checked;
 use crate::expr::{Expr, Op};
 use crate::syntax::tree::{Module, Name};
@@ -59,23 +59,37 @@ impl Library {
             return Err(Diagnostic::error(&first.name.span, message));
         }
         self.sources.push(source.clone());
-        for module in modules {
-            self.add(module);
+        self.known.insert(first.name.text.clone(), first.clone());
+        for module in modules.into_iter().skip(1) {
+            self.add(module)?;
         }
         Ok(first)
     }
 
-    pub fn add(&mut self, module: Arc<Module>) {
-        self.known.insert(module.name.text.clone(), module);
+    /// Adds a module that has no file of its own. Every file can name it, so it must not stand in for another.
+    pub fn add(&mut self, module: Arc<Module>) -> Checked<()> {
+        let Name { text, span } = &module.name;
+        let is_taken = match self.known.get(text) {
+            Some(known) => known.name.span != *span,
+            None => self.path_of(text).is_some() || self.standard.iter().any(|it| it.name.text == *text),
+        };
+        if is_taken {
+            return Err(Diagnostic::error(span, format!("there is another module `{text}`")).help("rename this one"));
+        }
+        self.known.insert(text.clone(), module);
+        Ok(())
+    }
+
+    fn path_of(&self, name: &str) -> Option<PathBuf> {
+        let mut paths = self.directories.iter().map(|directory| directory.join(format!("{name}.tla")));
+        if FIXED.contains(&name) { None } else { paths.find(|path| self.options.files.has(path)) }
     }
 
     pub fn find(&mut self, name: &Name) -> Checked<Arc<Module>> {
         if let Some(known) = self.known.get(&name.text) {
             return Ok(known.clone());
         }
-        let mut paths = self.directories.iter().map(|directory| directory.join(format!("{}.tla", name.text)));
-        let path = if FIXED.contains(&&*name.text) { None } else { paths.find(|path| self.options.files.has(path)) };
-        if let Some(path) = path {
+        if let Some(path) = self.path_of(&name.text) {
             let source = self.options.files.read(&path)?;
             self.files.push(path);
             return self.read(&source);
@@ -116,8 +130,7 @@ pub(super) fn primitives(place: &Span) -> Scope {
     for (name, op, arity) in operations {
         let meaning =
             if arity == 0 { Meaning::Value(Expr::new(op, Vec::new(), place)) } else { Meaning::Primitive(op, arity) };
-        scope =
-            scope.with(Entry { name: name.to_owned(), meaning, place: place.clone(), visibility: Visibility::Nobody });
+        scope = scope.with(Entry::local(name, meaning, place));
     }
     scope
 }

@@ -4,4 +4,5 @@ pub(crate) mod configure;
 pub(crate) mod expand;
 pub(crate) mod library;
 pub(crate) mod modules;
+mod replacement;
 pub(crate) mod scope;

@@ -149,10 +149,10 @@ impl Expander {
             }
             Unit::Recursive(operators) => scope = announce(operators, &scope)?,
             Unit::Definition(definition) => {
-                let mut meaning = self.definition(definition, &scope)?;
-                if matches!(unfolding.parameters, Parameters::Own(_)) || is_standard(&definition.span) {
-                    meaning = self.replaced(&definition.name, meaning)?;
-                }
+                let meaning = self.definition(definition, &scope)?;
+                let is_substituted = matches!(unfolding.parameters, Parameters::Substituted(..))
+                    && scope.entries().any(|entry| entry.visibility == Visibility::Extenders);
+                let meaning = self.replaced(&definition.name, meaning, is_substituted)?;
                 if let (Parameters::Own(resolved), Meaning::Value(value), Body::Expression(body)) =
                     (&mut unfolding.parameters, &meaning, &definition.body)
                     && matches!(&*body.kind, Kind::Label(label, _) if label.text == LEMMA_LABEL)
@@ -193,17 +193,21 @@ impl Expander {
                     });
                 }
             }
-            Unit::Module(inner) => self.library.add(inner.clone()),
+            Unit::Module(inner) => self.library.add(inner.clone())?,
         }
         Ok(scope)
     }
 
-    fn replaced(&self, name: &Name, own: Meaning) -> Checked<Meaning> {
-        match self.replacements.get(&name.text) {
-            Some(other) if other.parameters() == own.parameters() => Ok(other.clone()),
-            Some(_) => Err(Diagnostic::error(&name.span, "the .cfg replaces this by something of another arity")),
-            None => Ok(own),
+    fn replaced(&mut self, name: &Name, own: Meaning, is_substituted: bool) -> Checked<Meaning> {
+        let module = self.open_modules.last().map_or("", String::as_str);
+        let Some(replacement) = self.replacements.iter_mut().rfind(|it| it.is_for(name, module, is_substituted)) else {
+            return Ok(own);
+        };
+        if replacement.meaning.parameters() != own.parameters() {
+            return Err(Diagnostic::error(&name.span, "the .cfg replaces this by something of another arity"));
         }
+        replacement.is_used = true;
+        Ok(replacement.meaning.clone())
     }
 
     fn parameter(&mut self, parameter: &Parameter, level: Level, unfolding: &mut Unfolding) -> Checked<Meaning> {
@@ -226,7 +230,7 @@ impl Expander {
                 } else {
                     Meaning::Primitive(Op::Operator(index), *arity)
                 };
-                return self.replaced(name, own);
+                return self.replaced(name, own, false);
             }
         };
         let meaning = match instance.substitutions.iter().find(|(own, _)| own.text == name.text) {
@@ -312,12 +316,7 @@ fn import(scope: &Scope, other: &Scope, module: &Name, visibility: Option<Visibi
     for entry in other.entries().filter(is_exported).collect_vec().into_iter().rev() {
         let visibility = visibility.unwrap_or(entry.visibility);
         if let Some(known) = scope.get(&entry.name) {
-            let is_same = known.place == entry.place
-                && match (&known.meaning, &entry.meaning) {
-                    (Meaning::Value(one), Meaning::Value(other)) => one.reads() == other.reads(),
-                    _ => true,
-                };
-            if !is_same {
+            if !known.is_same(entry) {
                 let name = entry.place.text().unwrap_or(&entry.name);
                 let error = Diagnostic::error(&module.span, format!("`{}` defines `{name}` again", module.text));
                 return Err(if is_standard(&known.place) {

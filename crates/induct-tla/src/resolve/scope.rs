@@ -20,6 +20,18 @@ pub(crate) enum Meaning {
 }
 
 impl Meaning {
+    /// Whether the two are plainly the same.
+    fn is_same(&self, other: &Meaning) -> bool {
+        match (self, other) {
+            (Meaning::Value(one), Meaning::Value(other)) => one.is_same(other),
+            (Meaning::Primitive(one, _), Meaning::Primitive(other, _)) => one == other,
+            (Meaning::Operator(one, Scope(Some(inner))), Meaning::Operator(other, Scope(Some(other_inner)))) => {
+                Arc::ptr_eq(one, other) && Arc::ptr_eq(inner, other_inner)
+            }
+            _ => false,
+        }
+    }
+
     /// The arity of each parameter.
     pub fn parameters(&self) -> Vec<usize> {
         match self {
@@ -49,6 +61,22 @@ pub(crate) struct Entry {
     /// Its declaration.
     pub place: Span,
     pub visibility: Visibility,
+    /// For a definition that is exported, what stands for the constants and variables that it can see.
+    pub given: Vec<Meaning>,
+}
+
+impl Entry {
+    pub fn local(name: &str, meaning: Meaning, place: &Span) -> Self {
+        Self { name: name.to_owned(), meaning, place: place.clone(), visibility: Visibility::Nobody, given: Vec::new() }
+    }
+
+    /// Whether both are one declaration under the same substitution, as when a module is reached in two ways.
+    pub fn is_same(&self, other: &Entry) -> bool {
+        let is_given_the_same = self.given.len() == other.given.len()
+            && self.given.iter().zip(&other.given).all(|(one, other)| one.is_same(other));
+        let is_same_value = matches!(self.meaning, Meaning::Value(_)) && self.meaning.is_same(&other.meaning);
+        self.place == other.place && (is_given_the_same || is_same_value)
+    }
 }
 
 /// A list of names that shares its tail, so that a definition can keep the scope that it was made in.

@@ -38,9 +38,17 @@ pub(crate) struct Config {
     pub next: Option<Name>,
     pub invariants: Vec<Name>,
     pub properties: Vec<Name>,
-    pub settings: Vec<(Name, Setting)>,
+    pub settings: Vec<Assignment>,
     pub constraints: Vec<Name>,
     pub allows_deadlock: bool,
+}
+
+/// `name = value` or `name <- definition`, perhaps with `[module]` after the sign.
+#[derive(Clone, Debug)]
+pub(crate) struct Assignment {
+    pub name: Name,
+    pub module: Option<Name>,
+    pub setting: Setting,
 }
 
 /// What a constant or a definition is replaced by.
@@ -149,7 +157,7 @@ impl Parser {
                 "CONSTRAINT" | "ACTION_CONSTRAINT" => config.constraints.extend(self.names()),
                 "CONSTANT" => {
                     while let Some(name) = self.optional_name() {
-                        config.settings.push((name, self.setting()?));
+                        config.settings.push(self.assignment(name)?);
                     }
                 }
                 "CHECK_DEADLOCK" => config.allows_deadlock = self.name()?.text == "FALSE",
@@ -168,17 +176,18 @@ impl Parser {
         Ok(config)
     }
 
-    fn setting(&mut self) -> Checked<Setting> {
+    fn assignment(&mut self, name: Name) -> Checked<Assignment> {
         let is_value = self.take("=");
         if !is_value && !self.take("<-") {
             return Err(self.expected("`=` or `<-`"));
         }
-        // `[Module]` says where the name is declared. Here a name is replaced wherever it is.
+        let mut module = None;
         if self.take("[") {
-            self.name()?;
+            module = Some(self.name()?);
             self.take("]");
         }
-        Ok(if is_value { Setting::Value(self.literal(0)?) } else { Setting::Definition(self.name()?) })
+        let setting = if is_value { Setting::Value(self.literal(0)?) } else { Setting::Definition(self.name()?) };
+        Ok(Assignment { name, module, setting })
     }
 
     fn literal(&mut self, depth: usize) -> Checked<Literal> {

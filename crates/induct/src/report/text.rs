@@ -257,7 +257,11 @@ impl Report {
                 let sizes = constants.or(self.scope_phrase()).unwrap_or_else(|| everywhere.to_owned());
                 let depth = self.depth.map(|depth| format!(" for executions of up to {}", count(depth, "step")));
                 let total = count(self.obligations.len(), "obligation");
-                format!("{verdict}{sizes}{} ({total}{part})", depth.unwrap_or_default())
+                let ignored = match self.ignored.len() {
+                    0 => String::new(),
+                    number => format!("; {} ignored", count(number, "theorem")),
+                };
+                format!("{verdict}{sizes}{} ({total}{part}{ignored})", depth.unwrap_or_default())
             }
             Verdict::Unknown if self.simulation.is_some() => format!("{verdict} (no run broke a claim{part})"),
             Verdict::Refuted | Verdict::Unknown => format!("{verdict} ({}{part})", self.tallies()),
