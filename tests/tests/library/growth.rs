@@ -25,6 +25,32 @@ fn an_assertion_far_into_an_action_may_need_what_is_near_or_what_is_far() {
 }
 
 #[test]
+fn a_claim_is_followed_back_through_every_branch_of_a_long_action() {
+    let branch = "if * { last := next(last); marked(last) := true } else { marked(next(n)) := true };\n".repeat(400);
+    let text = format!(
+        "#lang ivy1.7
+        type node
+        relation marked(N:node)
+        function next(N:node) : node
+        individual last : node
+        export action go(n:node) = {{ marked(n) := true; {branch} assert marked(n) }}"
+    );
+    proves(Language::Ivy, &text, &[("{ marked(n) := true;", "{")]);
+}
+
+#[test]
+fn a_table_of_small_sets_is_read_at_every_value() {
+    let text = "#lang ivy1.7
+        type id  interpret id -> bv[1]
+        type set  interpret set -> bv[2]
+        relation member(X:id, S:set) = X = 0 & (S = 1 | S = 3) | X = 1 & (S = 2 | S = 3)
+        relation voted(X:id)
+        axiom exists S:set. S ~= 0 & forall X. member(X, S) -> voted(X)
+        property exists X. voted(X)";
+    proves(Language::Ivy, text, &[("S ~= 0", "S ~= 1"), ("property exists", "property forall")]);
+}
+
+#[test]
 fn quantifiers_over_small_bit_vectors_are_decided() {
     let text = "#lang ivy1.7
         type t

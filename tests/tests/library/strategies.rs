@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use induct::Language::Mypyvy;
 use induct::{Options, Verdict};
-use induct_core::Strategy::{BoundedInstances, GroundInstances, Scoped, Z3};
+use induct_core::Strategy::{BoundedInstances, GroundInstances, Opaque, Scoped, Z3};
 use induct_core::{Answer, Strategy};
 use induct_tests::{changed, proves};
 use itertools::Itertools;
@@ -163,4 +163,18 @@ fn our_own_instances_do_numbers_that_are_ordered_and_offset() {
     let broken = changed(text, "round(N) + 1", "round(N)");
     assert_ne!(alone(Strategy::GroundInstances, &broken, &[]), Verdict::Proved);
     assert_eq!(pyv(&broken).check().verdict, Verdict::Refuted);
+}
+
+#[test]
+fn a_part_that_is_left_unopened_stands_only_for_its_own_copies() {
+    let text = "
+        sort node
+        immutable relation edge(node, node)
+        immutable relation near(node, node)
+        axiom near(X, Y) -> exists Z. edge(X, Z) & edge(Z, Y)
+        theorem near(A, B) -> exists C. edge(A, C) & edge(C, B)";
+    assert_eq!(alone(Opaque, text, &[]), Verdict::Proved);
+    let broken = changed(text, "theorem near(A, B)", "theorem near(B, A)");
+    assert_eq!(alone(Opaque, &broken, &[]), Verdict::Unknown);
+    assert_eq!(alone(GroundInstances, &broken, &[]), Verdict::Refuted);
 }

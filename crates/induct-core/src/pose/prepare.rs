@@ -3,9 +3,9 @@
 use std::sync::OnceLock;
 
 use induct_logic::{
-    Definition, Inliner, OrderedMap, OrderedSet, SortError, SortGraph, Symbol, SymbolKind, System, Term,
+    Definition, Inliner, OrderedMap, OrderedSet, Skolemizer, SortError, SortGraph, Symbol, SymbolKind, System, Term,
 };
-use induct_solver::{Slicer, is_beyond_first_order};
+use induct_solver::{Slicer, is_beyond_first_order, with_few_values_listed};
 use itertools::Itertools;
 
 /// A larger definition keeps its name, so that a chain of them cannot grow exponentially.
@@ -18,7 +18,9 @@ const MAX_INLINED_ABBREVIATION: usize = 8_000;
 /// The part that is shared by the queries of one context.
 pub(crate) struct Prepared {
     inliner: Inliner,
-    /// The definitions that keep their names, as equations.
+    inlining: Inlining,
+    /// The definitions that keep their names, and their equations.
+    kept: OrderedMap<Symbol, Definition>,
     equations: OrderedMap<Symbol, Term>,
     /// The hypotheses, and then the equations that they need.
     pub hypotheses: Vec<Term>,
@@ -55,6 +57,10 @@ pub(crate) enum Known {
 }
 
 impl Inlining {
+    fn simplified(self, formula: &Term) -> Term {
+        if self == Inlining::All { with_few_values_listed(formula) } else { formula.clone() }
+    }
+
     fn applies_to(self, definition: &Definition, system: &System) -> bool {
         let Definition { symbol, params, body } = definition;
         let is_abbreviation = system.definition(&symbol.at(0)).is_some() && body.size() <= MAX_INLINED_ABBREVIATION;
@@ -78,17 +84,22 @@ impl Prepared {
         inlining: Inlining,
     ) -> Self {
         let mut inliner = Inliner::default();
+        let mut kept = OrderedMap::default();
         let mut equations = OrderedMap::default();
         for definition in definitions {
             let definition = Definition { body: inliner.apply(&definition.body), ..definition.clone() };
             if inlining.applies_to(&definition, system) {
                 inliner.add(definition);
             } else {
+                let definition = Definition { body: inlining.simplified(&definition.body), ..definition };
                 equations.insert(definition.symbol.clone(), definition.equation());
+                kept.insert(definition.symbol.clone(), definition);
             }
         }
         let mut prepared = Self {
             inliner,
+            inlining,
+            kept,
             equations,
             hypotheses: Vec::new(),
             stated: OrderedSet::default(),
@@ -126,7 +137,7 @@ impl Prepared {
     }
 
     pub fn substituted(&self, formula: &Term) -> Term {
-        self.inliner.apply(formula)
+        self.inlining.simplified(&self.inliner.apply(formula))
     }
 
     /// The hypotheses, and the equation of every definition that keeps its name.
@@ -189,6 +200,35 @@ impl Problem<'_> {
     /// What a counterexample must satisfy. The denial of the goal is last.
     pub fn constraints(&self) -> Vec<Term> {
         self.hypotheses().cloned().chain([self.goal.negated()]).collect()
+    }
+
+    /// Consequences of the constraints: each equation gives way to its instances at the ground terms that lead to it.
+    pub fn unfolded(&self) -> Vec<Term> {
+        const INSTANCES_PER_EQUATION: usize = 8;
+        let Prepared { kept, equations, .. } = self.prepared;
+        let is_equation: OrderedSet<&Term> = equations.values().collect();
+        let mut skolemizer = Skolemizer::new("witness");
+        let others = self.constraints().into_iter().filter(|formula| !is_equation.contains(formula));
+        let mut formulas = others.map(|formula| skolemizer.skolemize(&formula)).collect_vec();
+        let mut applications: OrderedSet<Term> = OrderedSet::default();
+        let note_those_in = |formula: &Term, applications: &mut OrderedSet<Term>| {
+            formula.visit(&mut |term| {
+                if term.free_vars().is_empty() && term.head().is_some_and(|symbol| kept.contains_key(symbol)) {
+                    applications.insert(term.clone());
+                }
+            });
+        };
+        for formula in formulas.iter().rev() {
+            note_those_in(formula, &mut applications);
+        }
+        for next in 0..INSTANCES_PER_EQUATION * kept.len() {
+            let Some(application) = applications.get_index(next).cloned() else { break };
+            let Some(definition) = application.head().and_then(|symbol| kept.get(symbol)) else { continue };
+            let value = definition.apply(application.args());
+            note_those_in(&value, &mut applications);
+            formulas.push(application.equals(&value));
+        }
+        formulas
     }
 
     /// Why a formula could not be built, as when it grew too large.

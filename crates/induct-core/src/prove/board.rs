@@ -60,6 +60,7 @@ impl Task {
 pub(crate) struct Assignment {
     pub query: usize,
     pub strategy: Strategy,
+    pub round: u32,
     /// What is added to the seed.
     pub variation: u32,
     pub time: Duration,
@@ -138,22 +139,25 @@ impl Board {
     /// The turn that has had the least time so far, on a query that no one else is at if there is one.
     pub fn assign_turn(&mut self) -> Option<Assignment> {
         self.hard.retain(|query| self.tasks[*query].answer.is_none());
+        let most_answers = self.records.values().map(|record| record.answers).max().unwrap_or(0);
         let mut candidates = Vec::new();
         for &query in &self.hard {
             let task = &self.tasks[query];
             for (position, slot) in task.plan.iter().enumerate().filter(|(_, slot)| task.may_start(slot)) {
-                let cost = self.records.get(&slot.strategy).copied().unwrap_or_default().cost(position);
+                let record = self.records.get(&slot.strategy).copied().unwrap_or_default();
+                let due = slot.turns_taken + record.rounds_behind(position, most_answers);
                 // Every query gets a first turn before any gets a second.
-                candidates.push((task.running, slot.turns_taken, task.favourite.is_some(), cost, position, query));
+                candidates.push((task.running, due, task.favourite.is_some(), record.cost(position), position, query));
             }
         }
-        let (_, round, _, _, position, query) = candidates.into_iter().min()?;
+        let (.., position, query) = candidates.into_iter().min()?;
         let task = &mut self.tasks[query];
+        let round = task.plan[position].turns_taken;
         task.running += 1;
         task.plan[position].turns_taken += 1;
         let strategy = task.plan[position].strategy;
         let repeats = task.plan[..position].iter().filter(|earlier| earlier.strategy == strategy).count() as u32;
         let time = time_for(strategy, *task.favourite.get_or_insert(strategy) == strategy, round);
-        Some(Assignment { query, strategy, variation: round + SEED_OF_REPEAT * repeats, time })
+        Some(Assignment { query, strategy, round, variation: round + SEED_OF_REPEAT * repeats, time })
     }
 }

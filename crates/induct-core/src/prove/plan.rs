@@ -30,10 +30,10 @@ pub(crate) fn plan(query: &Query, options: &Options) -> Vec<Strategy> {
     } else if problem.has_long_chain() {
         vec![EMatching, GroundInstances, Z3, SmallModels, BoundedInstances, Mbqi]
     } else if problem.is_stratified() {
-        vec![GroundInstances, Z3, SmallModels, EMatching, Mbqi]
+        vec![GroundInstances, Z3, SmallModels, Opaque, EMatching, Mbqi]
     } else {
         // Out here Z3's time depends on luck.
-        vec![Z3, GroundInstances, BoundedInstances, Z3, SmallModels, EMatching, Mbqi]
+        vec![Z3, GroundInstances, Opaque, BoundedInstances, Z3, SmallModels, EMatching, Mbqi]
     };
     if !options.scope.is_empty() || (!options.plain && problem.is_finite()) {
         plan.insert(0, Scoped);
@@ -52,6 +52,17 @@ impl Record {
     /// The time that an answer is expected to take. Until a strategy has been tried, that goes by its place in the plan.
     pub fn cost(self, position: usize) -> Duration {
         (COST_OF_PLACE * (position as u32 + 1) + self.spent) / (self.answers + 1)
+    }
+
+    /// A strategy that has given far fewer answers than the best one waits for some rounds, and so gets less of the time.
+    /// The first few of a plan never do, since one that is not tried cannot show that it is better.
+    pub fn rounds_behind(self, position: usize, most_answers: u32) -> u32 {
+        const NEVER_BEHIND: usize = 3;
+        const MOST: u32 = 2;
+        if position < NEVER_BEHIND {
+            return 0;
+        }
+        (most_answers / (2 * self.answers + 1)).max(1).ilog2().min(MOST)
     }
 }
 

@@ -178,6 +178,7 @@ impl Scheduler {
             query: &self.queries[query],
             options: Options { minimise, ..self.options.clone() },
             seed: self.options.seed.wrapping_mul(SEED_STRIDE).wrapping_add(variation),
+            round: 0,
             end,
             deadline,
             established: board.tasks[query].established,
@@ -208,9 +209,9 @@ impl Scheduler {
     }
 
     fn take_turn(&self, worker: usize, assignment: &Assignment) {
-        let &Assignment { query, strategy, variation, time } = assignment;
+        let &Assignment { query, strategy, round, variation, time } = assignment;
         let start = Instant::now();
-        let mut turn = self.begin_turn(worker, query, variation, time);
+        let mut turn = Turn { round, ..self.begin_turn(worker, query, variation, time) };
         let attempt = catching_panics(|| (self.engine.run)(strategy, &mut turn));
         log::debug!("query {query}: {strategy:?} round {variation} {attempt} in {:?}", start.elapsed());
         let is_spent = matches!(attempt, Attempt::Failed(_) | Attempt::Unsuited);

@@ -1,9 +1,9 @@
 //! What each strategy does in its turn.
 
-use induct_logic::Skolemizer;
+use induct_logic::{Skolemizer, Term};
 use induct_solver::finite::{Bounds, Grounder, Halt};
 use induct_solver::smt::{Instantiation, Outcome};
-use induct_solver::{Decision, bounded_instances, decide_by_instances};
+use induct_solver::{Decision, Orders, bounded_instances, decide_by_instances, with_common_parts_hidden};
 use itertools::Itertools;
 
 use super::answer::Evidence;
@@ -21,13 +21,14 @@ pub(crate) fn run(strategy: Strategy, turn: &mut Turn) -> Attempt {
     let query = turn.query;
     match strategy {
         Strategy::Z3 => whole(turn, &query.problem(), Instantiation::Both, evidence),
-        Strategy::EMatching => whole(turn, &query.problem(), Instantiation::Matching, evidence),
+        Strategy::EMatching => by_matching(turn, evidence),
         Strategy::Mbqi => whole(turn, &query.problem(), Instantiation::Models, evidence),
         Strategy::Plain => {
             let prepared = query.context.prepare(Inlining::Nothing);
             whole(turn, &query.problem_in(&prepared, Known::Kept), Instantiation::Both, evidence)
         }
         Strategy::GroundInstances => on_ground_instances(turn, evidence),
+        Strategy::Opaque => on_opaque_parts(turn, evidence),
         Strategy::BoundedInstances => on_bounded_instances(turn, evidence),
         Strategy::ByCases => by_cases(turn),
         Strategy::Scoped => within_scope(turn, evidence),
@@ -38,6 +39,17 @@ pub(crate) fn run(strategy: Strategy, turn: &mut Turn) -> Attempt {
 fn whole(turn: &Turn, problem: &Problem, instantiation: Instantiation, evidence: Evidence) -> Attempt {
     let (mut solver, outcome) = turn.ask(instantiation, &problem.constraints(), &turn.end);
     turn.conclude(&mut solver, outcome, evidence)
+}
+
+/// Z3 follows a chain of assignments one link at a time, and looks at all that it has after each. So it is first given
+/// the instances of the equations that the goal leads to. They are consequences, so only `unsat` means anything.
+fn by_matching(turn: &Turn, evidence: Evidence) -> Attempt {
+    let problem = turn.query.problem();
+    if problem.has_long_chain() && turn.ask(Instantiation::Matching, &problem.unfolded(), &turn.end).1 == Outcome::Unsat
+    {
+        return Attempt::Valid(evidence);
+    }
+    whole(turn, &problem, Instantiation::Matching, evidence)
 }
 
 /// The instances are consequences of the constraints, so `unsat` is a proof and a model means nothing.
@@ -52,13 +64,34 @@ fn on_bounded_instances(turn: &Turn, evidence: Evidence) -> Attempt {
     }
 }
 
-fn on_ground_instances(turn: &mut Turn, evidence: Evidence) -> Attempt {
-    // The goal comes first, so that its terms name the elements.
-    let mut formulas = turn.query.problem().constraints();
+/// The goal comes first, so that its terms name the elements.
+fn goal_first(turn: &Turn, problem: &Problem) -> Vec<Term> {
+    let mut formulas = problem.constraints();
     formulas.rotate_right(1);
     formulas.extend(turn.scope());
+    formulas
+}
+
+/// To hide parts only adds models, so `unsat` is a proof and a model means nothing.
+fn on_opaque_parts(turn: &Turn, evidence: Evidence) -> Attempt {
+    let Some(formulas) = with_common_parts_hidden(&goal_first(turn, &turn.query.problem())) else {
+        return Attempt::Unsuited;
+    };
     let to_confirm = turn.deadline.within(TURNS_TO_CONFIRM * turn.end.remaining());
-    match decide_by_instances(&formulas, turn.seed, &turn.end, &to_confirm) {
+    match decide_by_instances(&formulas, Orders::AsNumbers, turn.seed, &turn.end, &to_confirm) {
+        Decision::Unsat => Attempt::Valid(evidence),
+        Decision::Unfinished { may_go_on: true, .. } => Attempt::Unfinished,
+        Decision::Unfinished { .. } | Decision::Model(_) | Decision::GaveUp => Attempt::Unsuited,
+    }
+}
+
+fn on_ground_instances(turn: &mut Turn, evidence: Evidence) -> Attempt {
+    let problem = turn.query.problem();
+    let formulas = goal_first(turn, &problem);
+    let to_confirm = turn.deadline.within(TURNS_TO_CONFIRM * turn.end.remaining());
+    // In the decidable fragment the terms are usually few. Either way may be the one that works, so they alternate.
+    let orders = if problem.is_stratified() == (turn.round % 2 == 1) { Orders::AsNumbers } else { Orders::ByInstances };
+    match decide_by_instances(&formulas, orders, turn.seed, &turn.end, &to_confirm) {
         Decision::Unsat => Attempt::Valid(evidence),
         Decision::Unfinished { may_go_on, instances } => {
             turn.instances = formulas.into_iter().zip(instances).collect();

@@ -57,6 +57,8 @@ pub(crate) struct Turn<'t> {
     pub query: &'t Query,
     pub options: Options,
     pub seed: u32,
+    /// How many turns this strategy has had at the query.
+    pub round: u32,
     /// The end of this turn.
     pub end: Deadline,
     /// The end of all work on the query. Once a model is found, showing it may take longer than the turn.

@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::collections::hash_map::Entry;
 use std::ops::ControlFlow;
 
-use induct_logic::{Op, Structure, Value};
+use induct_logic::{Op, Sort, Structure, Value};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -56,10 +56,13 @@ impl<'s> Candidate<'s> {
         if terms.terms.len() > MAX_TERMS || terms.is_too_large() {
             return Err(Halt::TooLarge);
         }
-        let table =
-            |(_, sort): &(Op, usize)| Table { default: terms.sort_at(*sort).fit(0) as Element, ..Table::default() };
-        let tables = terms.heads.iter().map(table).collect();
         let universe = Universe::read(terms)?;
+        let default = |sort: usize| match universe.domains[sort].elements.first() {
+            Some(first) if terms.sort_at(sort).is_uninterpreted() => *first,
+            _ => terms.sort_at(sort).fit(0) as Element,
+        };
+        let tables =
+            terms.heads.iter().map(|(_, sort)| Table { default: default(*sort), ..Table::default() }).collect();
         let mut candidate = Self {
             universe,
             tables,
@@ -252,11 +255,19 @@ impl<'s> Candidate<'s> {
             sizes: sizes.map(|(sort, domain)| (sort.clone(), domain.elements.len())).collect(),
             ..Structure::default()
         };
+        // The elements of a sort with an order are numbers with gaps between them.
+        let numbered = |element: Element, sort: &Sort| match terms.sorts.get_index_of(sort) {
+            Some(number) if sort.is_uninterpreted() => {
+                self.universe.domains[number].elements.partition_point(|other| *other < element) as Value
+            }
+            _ => element.into(),
+        };
         for ((op, _), table) in terms.heads.iter().zip(&self.tables) {
             let Op::App(symbol) = op else { continue };
             for row in &table.rows {
                 let value = table.values[&key(row.iter().copied())].0;
-                structure.set(symbol, row.iter().map(|arg| Value::from(*arg)).collect(), value.into());
+                let args = row.iter().zip(symbol.domain()).map(|(arg, sort)| numbered(*arg, sort)).collect();
+                structure.set(symbol, args, numbered(value, symbol.sort()));
             }
         }
         structure

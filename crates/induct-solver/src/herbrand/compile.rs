@@ -111,6 +111,7 @@ impl Compiler<'_> {
             Op::Literal(value) if term.sort().is_number() => {
                 Kind::Numeral(Element::try_from(*value).map_err(|_| Halt::Unbounded)?, self.terms.numeral(*value, sort))
             }
+            Op::App(symbol) if let Some(is_strict) = self.terms.orders.get(symbol) => Kind::AtMost((*is_strict).into()),
             Op::Literal(_) | Op::App(_) => Kind::App(self.terms.heads.insert_full((term.op().clone(), sort)).0),
             Op::Var(var) => Kind::Var(self.position(var)?),
             Op::And => Kind::And,

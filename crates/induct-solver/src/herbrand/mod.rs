@@ -3,7 +3,7 @@
 //! A SAT solver proposes a structure over the ground terms so far. Whatever that structure violates, be it a law of
 //! equality or an instance of a quantifier, is added, and the solver is asked again. In the decidable fragment there
 //! are only so many terms, so this ends. Numbers are compared and offset by constants in a theory of differences, and
-//! a quantifier over them ranges over those that the terms have.
+//! a quantifier over them ranges over those that the terms have. A totally ordered sort is treated in the same way.
 //!
 //! The search only proposes: Z3 checks the instances, and the evaluator the model.
 
@@ -25,6 +25,7 @@ use self::formulas::Formulas;
 use crate::Deadline;
 use crate::finite::{Halt, Lit};
 use crate::quantifiers::instances::Choice;
+use crate::quantifiers::orders::TotalOrder;
 use crate::quantifiers::witnesses::Witnesses;
 
 /// So many instances of one quantifier are added at a time. No one number suits all problems, so the seed picks.
@@ -45,7 +46,7 @@ pub enum Searched {
 
 /// Decides whether closed first-order formulas can all hold. Nothing checks its answer.
 pub fn search(formulas: &[Term], seed: u32, deadline: &Deadline) -> Result<Searched, Halt> {
-    Herbrand::new(formulas, &mut Witnesses::new(), seed, deadline)?.search(deadline)
+    Herbrand::new(formulas, &[], &mut Witnesses::new(), seed, deadline)?.search(deadline)
 }
 
 pub(crate) struct Herbrand {
@@ -58,12 +59,21 @@ pub(crate) struct Herbrand {
 }
 
 impl Herbrand {
-    pub fn new(given: &[Term], witnesses: &mut Witnesses, seed: u32, deadline: &Deadline) -> Result<Self, Halt> {
+    /// The laws of the `orders` need no instances, and a model leaves their relations out.
+    pub fn new(
+        given: &[Term],
+        orders: &[TotalOrder],
+        witnesses: &mut Witnesses,
+        seed: u32,
+        deadline: &Deadline,
+    ) -> Result<Self, Halt> {
         let mut formulas = Formulas::new(deadline);
+        formulas.terms.orders = orders.iter().map(|order| (order.relation.clone(), order.is_strict)).collect();
         let mut roots = Vec::new();
         let mut quantifiers_until = Vec::new();
-        for formula in given {
-            let normal = formula.quantifier_normal_form();
+        for (position, formula) in given.iter().enumerate() {
+            let is_law = orders.iter().any(|order| order.laws.contains(&position));
+            let normal = if is_law { Term::bool(true) } else { formula.quantifier_normal_form() };
             let node = Node::compile(&normal, &mut formulas.terms, &mut formulas.quantifiers, witnesses)?;
             let switch = formulas.terms.circuit.fresh();
             formulas.require(switch, &node, &[])?;

@@ -40,6 +40,8 @@ pub(super) struct Terms {
     pub atoms: OrderedMap<Application, Lit>,
     /// The lower term comes first.
     pub equations: OrderedMap<[Id; 2], Lit>,
+    /// The relations that order an uninterpreted sort, each with whether it is strict.
+    pub orders: OrderedMap<Symbol, bool>,
     differences: Differences,
     /// For each term of an ordered sort, what it is to `differences`.
     linear: Vec<Option<Linear>>,
@@ -59,6 +61,7 @@ impl Terms {
             terms: OrderedMap::default(),
             atoms: OrderedMap::default(),
             equations: OrderedMap::default(),
+            orders: OrderedMap::default(),
             differences: Differences::new(),
             linear: Vec::new(),
         };
@@ -120,6 +123,10 @@ impl Terms {
         if let Op::Literal(value) = self.heads[self.terms.keys()[term as usize].head].0 { Some(value) } else { None }
     }
 
+    pub fn has_order(&self, sort: &Sort) -> bool {
+        self.orders.keys().any(|relation| relation.domain()[0] == *sort)
+    }
+
     pub fn is_ordered(&self, term: Id) -> bool {
         self.linear[term as usize].is_some()
     }
@@ -166,7 +173,8 @@ impl Terms {
         let depth = application.args.iter().map(|arg| self.depth(*arg) + 1).max().unwrap_or(0);
         let sort = self.heads[application.head].1;
         let values = self.sorts[sort].clone();
-        let linear = is_ordered(self.sort_at(sort)).then(|| self.linearise(&application));
+        let is_linear = is_ordered(self.sort_at(sort)) || self.has_order(self.sort_at(sort));
+        let linear = is_linear.then(|| self.linearise(&application));
         self.linear.push(linear);
         let term = self.terms.insert_full(application, depth).0 as Id;
         if !values.is_empty() {

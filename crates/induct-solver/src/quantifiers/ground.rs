@@ -1,8 +1,10 @@
 //! Decides formulas by handing Z3 a ground problem: the instances that our own search has picked.
 
 use induct_logic::{Structure, Term};
+use itertools::Itertools;
 
 use super::instances::Instances;
+use super::orders::total_orders;
 use super::witnesses::Witnesses;
 use crate::Deadline;
 use crate::finite::Halt;
@@ -26,14 +28,35 @@ pub enum Decision {
     GaveUp,
 }
 
+/// How the search treats a relation that the formulas make a total order.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Orders {
+    /// It instantiates the order's laws like any others, which is quicker where the terms are few.
+    ByInstances,
+    /// It takes the terms for numbers.
+    AsNumbers,
+}
+
 /// The search ends with the `turn`, and Z3 may check its result until `deadline`.
-pub fn decide_by_instances(formulas: &[Term], seed: u32, turn: &Deadline, deadline: &Deadline) -> Decision {
+pub fn decide_by_instances(
+    formulas: &[Term],
+    orders: Orders,
+    seed: u32,
+    turn: &Deadline,
+    deadline: &Deadline,
+) -> Decision {
     let mut witnesses = Witnesses::new();
-    let Ok(mut search) = Herbrand::new(formulas, &mut witnesses, seed, turn) else { return Decision::GaveUp };
+    let orders = if orders == Orders::AsNumbers { total_orders(formulas, turn) } else { Vec::new() };
+    let Ok(mut search) = Herbrand::new(formulas, &orders, &mut witnesses, seed, turn) else { return Decision::GaveUp };
     let unfinished =
         |search: &Herbrand, may_go_on| Decision::Unfinished { may_go_on, instances: search.instance_counts() };
     let core = match search.search(turn) {
-        Ok(Searched::Model(structure)) => return Decision::Model(structure),
+        Ok(Searched::Model(mut structure)) => {
+            for order in &orders {
+                order.interpret(&mut structure);
+            }
+            return Decision::Model(structure);
+        }
         Ok(Searched::Refuted(core)) => core,
         Err(Halt::Stopped) => return unfinished(&search, true),
         Err(Halt::TooLarge) => return unfinished(&search, false),
@@ -42,8 +65,10 @@ pub fn decide_by_instances(formulas: &[Term], seed: u32, turn: &Deadline, deadli
     // The instances are written out again from the formulas themselves, so a fault in the search cannot give a proof.
     let mut instances = Instances::new(search.choice(), &mut witnesses);
     let mut solver = Solver::new(Instantiation::Both, seed);
-    for position in core {
-        solver.assert(&instances.weaken(&formulas[position]));
+    let ground = core.into_iter().map(|position| instances.weaken(&formulas[position])).collect_vec();
+    let ranks = orders.iter().flat_map(|order| order.ranks(&ground)).collect_vec();
+    for formula in ground.iter().chain(&ranks) {
+        solver.assert(formula);
     }
     match solver.check(deadline) {
         Outcome::Unsat => Decision::Unsat,
@@ -64,7 +89,7 @@ mod tests {
 
     fn decided(formulas: &[Term]) -> Decision {
         let deadline = Deadline::after(Duration::from_millis(200));
-        decide_by_instances(formulas, 0, &deadline, &deadline)
+        decide_by_instances(formulas, Orders::AsNumbers, 0, &deadline, &deadline)
     }
 
     proptest! {

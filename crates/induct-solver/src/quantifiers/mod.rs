@@ -2,6 +2,9 @@
 //! [`herbrand`](crate::herbrand), which only picks the instances.
 
 pub(crate) mod bounded_instances;
+pub(crate) mod few_values;
 pub(crate) mod ground;
 pub(crate) mod instances;
+pub(crate) mod opaque;
+pub(crate) mod orders;
 pub(crate) mod witnesses;
