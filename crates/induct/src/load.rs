@@ -101,7 +101,9 @@ impl Loader {
             _ if self.0.theorem.is_some() || self.0.config.is_some() || !self.0.invariants.is_empty() => {
                 return Err(Error::plain("`--theorem`, `--config` and `--invariant` are for TLA+ modules"));
             }
-            Some(front_end) => Subject::Relational(induct_lang::load(source, front_end, &self.0).map_err(Error::of)?),
+            Some(front_end) => {
+                Subject::Relational(Box::new(induct_lang::load(source, front_end, &self.0).map_err(Error::of)?))
+            }
             None => Subject::Threshold(Arc::new(induct_threshold::parse(source).map_err(Error::of)?)),
         };
         let origin = Origin { source: source.clone(), encoding, language, loading: self.0.clone(), path: None };

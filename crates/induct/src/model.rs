@@ -21,7 +21,7 @@ pub struct Model {
 #[derive(Clone)]
 pub(crate) enum Subject {
     /// First-order transition systems.
-    Relational(Spec),
+    Relational(Box<Spec>),
     Threshold(Arc<induct_threshold::Automaton>),
     Tla(Arc<induct_tla::Module>),
 }

@@ -164,3 +164,14 @@ fn a_counterexample_shows_its_path_through_nested_calls() {
     assert!(step.path[0].text.contains("visit") && step.path[0].text.contains("room"), "{report}");
     assert!(step.path[1].text.contains("unlock") && step.path[1].text.contains("door"), "{report}");
 }
+
+#[test]
+fn that_a_least_value_exists_is_listed_as_trusted() {
+    let text = "
+type t
+relation marked(X:t)
+export action go = { if some x:t. marked(x) minimizing x { assert marked(x) } }";
+    proves(text, &[("assert marked", "assert ~marked")]);
+    assert!(crate::check(text).trusted[0].text.contains("has a least value"));
+    assert!(crate::check(&text.replace("type t", "finite type t")).trusted.is_empty());
+}

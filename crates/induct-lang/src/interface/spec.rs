@@ -67,6 +67,9 @@ pub struct Spec {
     pub trusted: Vec<Remark>,
     /// Claims that were skipped as unsupported. With any, the file is not proved.
     pub left_out: Vec<Remark>,
+    /// What the file assumes and its systems say only in part, as in "the axiom schema at a.ivy:3". Proofs stand, but an
+    /// execution may be at odds with it.
+    pub understated: Vec<String>,
     /// The files that it includes.
     pub includes: Vec<PathBuf>,
     /// For an Ivy file of which no one isolate is asked for, what its isolates are a proof of.
@@ -158,6 +161,7 @@ impl Spec {
             warnings: Vec::new(),
             trusted: Vec::new(),
             left_out: Vec::new(),
+            understated: Vec::new(),
             includes: Vec::new(),
             whole_program: None,
             resolutions: Arc::default(),

@@ -29,6 +29,8 @@ pub(crate) struct Program {
     pub schemata: Vec<Schema>,
     /// Those that are axioms and hold only where they are cited.
     pub axiom_schemata: Vec<Schema>,
+    /// The user's own axioms with premises, each as one formula if there is such a formula.
+    pub schematic_axioms: Vec<(Span, Option<Term>)>,
     pub actions: OrderedMap<String, Procedure>,
     pub mixins: Vec<Mixin>,
     pub exports: Vec<(String, Span)>,
@@ -37,7 +39,7 @@ pub(crate) struct Program {
     pub isolates: Vec<Isolate>,
     /// For an isolate, or the object around one called `iso`, a method other than induction.
     pub methods: OrderedMap<String, (Method, Span)>,
-    pub places: OrderedMap<String, Span>,
+    pub places: std::sync::Arc<OrderedMap<String, Span>>,
     pub sections: FxHashSet<(String, Section)>,
     pub private: Vec<String>,
     pub objects: FxHashSet<String>,
@@ -303,6 +305,7 @@ impl Program {
             claims: Vec::new(),
             schemata: Vec::new(),
             axiom_schemata: Vec::new(),
+            schematic_axioms: Vec::new(),
             actions: OrderedMap::default(),
             mixins: Vec::new(),
             exports: Vec::new(),
@@ -310,7 +313,7 @@ impl Program {
             delegates: OrderedMap::default(),
             isolates: Vec::new(),
             methods: OrderedMap::default(),
-            places: OrderedMap::default(),
+            places: std::sync::Arc::default(),
             sections: FxHashSet::default(),
             private: Vec::new(),
             objects: FxHashSet::default(),

@@ -122,7 +122,7 @@ impl<'d> Builder<'d> {
                     sort,
                 );
                 self.globals.system.symbols.push(symbol.clone());
-                self.globals.system.places.insert(name.text.clone(), name.span.clone());
+                std::sync::Arc::make_mut(&mut self.globals.system.places).insert(name.text.clone(), name.span.clone());
                 (name, Entry::Symbol(symbol))
             }
             // In the older dialect a label does not stand for its formula, and may be any name.

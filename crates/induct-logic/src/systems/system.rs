@@ -138,8 +138,8 @@ pub struct System {
     pub sorts: Vec<Sort>,
     /// The rigid and mutable symbols, derived ones too.
     pub symbols: Vec<Symbol>,
-    /// Where symbols are declared, by name.
-    pub places: crate::OrderedMap<String, Span>,
+    /// Where symbols are declared, by name. The systems of one file share this.
+    pub places: std::sync::Arc<crate::OrderedMap<String, Span>>,
     /// The derived symbols, each defined without those after it.
     pub definitions: Vec<Definition>,
     /// Symbols that are abbreviations or bookkeeping, which counterexamples leave out.
@@ -177,7 +177,7 @@ impl System {
             open_claim: None,
             sorts: Vec::new(),
             symbols: Vec::new(),
-            places: crate::OrderedMap::default(),
+            places: std::sync::Arc::default(),
             definitions: Vec::new(),
             hidden: OrderedSet::default(),
             axioms: Vec::new(),

@@ -130,7 +130,7 @@ impl Builder {
         let symbol =
             induct_logic::Symbol::new(name, kind, domain.iter().map(|sort| sort.0.clone()).collect(), sort.clone());
         self.system.symbols.push(symbol.clone());
-        self.system.places.insert(name.to_owned(), Span::caller());
+        std::sync::Arc::make_mut(&mut self.system.places).insert(name.to_owned(), Span::caller());
         Symbol(symbol)
     }
 
@@ -274,7 +274,7 @@ impl Builder {
         self.system.init = init;
         let errors = if self.errors.is_empty() { self.system.validate() } else { self.errors };
         if errors.is_empty() {
-            Ok(Model::built(self.name, Subject::Relational(Spec::of(Mypyvy::dialect(), self.system))))
+            Ok(Model::built(self.name, Subject::Relational(Box::new(Spec::of(Mypyvy::dialect(), self.system)))))
         } else {
             Err(Error::of(errors.into_iter().unique_by(ToString::to_string)))
         }

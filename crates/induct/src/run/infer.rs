@@ -136,7 +136,8 @@ impl Model {
         let Some(origin) = &self.origin else {
             let found = self.systems().iter().zip(results);
             let systems = found.map(|(system, result)| induct_infer::strengthened(system, result.lemmas())).collect();
-            return Ok(Model::built(self.name.clone(), Subject::Relational(Spec { systems, ..self.spec()?.clone() })));
+            let spec = Spec { systems, ..self.spec()?.clone() };
+            return Ok(Model::built(self.name.clone(), Subject::Relational(Box::new(spec))));
         };
         self.read_with(origin, declarations, &[])
     }
@@ -179,7 +180,7 @@ impl Model {
                 attempt.add_to(system);
             }
         }
-        Ok((Model::built(self.name.clone(), Subject::Relational(spec)), proofs))
+        Ok((Model::built(self.name.clone(), Subject::Relational(Box::new(spec))), proofs))
     }
 
     fn read_with(&self, origin: &Origin, declarations: &[String], proofs: &[InferredProof]) -> Result<Model, Error> {

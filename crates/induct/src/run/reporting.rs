@@ -30,10 +30,23 @@ impl Model {
         if let Err(error) = self.check_scope(options).and_then(|()| work(&mut report, &options.core.deadline())) {
             report.diagnostics.extend(error.messages);
         }
+        self.qualify_executions(&mut report);
         if options.denies_warnings {
             report.deny_warnings();
         }
         report.conclude()
+    }
+
+    /// An execution is conclusive only if the search for it knew all that the file assumes.
+    fn qualify_executions(&self, report: &mut Report) {
+        let Some(spec) = self.spec().ok().filter(|spec| !spec.understated.is_empty()) else { return };
+        let caveat = format!("this execution is real only if it fits {}", spec.understated.join(", and "));
+        for outcome in &mut report.obligations {
+            if outcome.counterexample.as_ref().is_some_and(|run| run.initial) {
+                let reason = outcome.reason.iter().chain([&caveat]).join("; ");
+                outcome.reason = Some(reason);
+            }
+        }
     }
 
     pub(crate) fn check_scope(&self, options: &Options) -> Result<(), Error> {

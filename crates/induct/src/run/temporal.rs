@@ -35,7 +35,7 @@ pub(super) fn searched(
         if let Some(run) = induct_core::bounded_lasso(system, 0, depth, &options.core, &share) {
             outcome.verdict = Verdict::Refuted;
             outcome.counterexample = Some(*run);
-            outcome.reason = Some("this run of the program breaks it, so no proof can succeed".to_owned());
+            outcome.reason = Some("this run of the program breaks it".to_owned());
         } else {
             outcome.reason = Some(format!(
                 "no lasso of up to {depth} steps was found in small instances; only `induct check` can prove liveness"

@@ -598,3 +598,81 @@ instance part : segment(index, bool, list)
 export action cut(x:list, e:index) = { list.value(x, I) := true; var y := part.make(x, 0, e) }";
     refuses(text, 10, "cannot be assigned");
 }
+
+#[test]
+fn a_premise_about_every_sort_has_no_one_witness() {
+    let text = "
+type one = {a}
+type two = {b,c}
+theorem [single] { type u  property exists B:two. (B = b) <-> forall X:u, Y:u. X = Y }
+property b ~= c proof {
+    assume single;
+    tactic skolemize;
+    instantiate [small] single with u = one;
+    instantiate [large] single with u = two
+}";
+    proves(text, &[("b ~= c", "false")]);
+}
+
+#[test]
+fn an_ordered_map_has_finitely_many_keys() {
+    let text = "
+include order
+include collections
+object key = {
+    type this
+    alias t = this
+    interpret t -> nat
+    instance iter : order_iterator(this)
+}
+instance all : ordered_map(key, bool)
+object part(n:key) = {
+    instance own : ordered_map(key, bool)
+    after init { call own.set(n, true) }
+}
+invariant part(N).own.contains(N)";
+    proves(text, &[("call own.set(n, true)", "")]);
+    refuses(&changed(text, "call own.set", "call all.set"), 13, "infinitely many keys");
+}
+
+#[test]
+fn native_code_does_not_answer_for_the_monitor_of_a_verified_object() {
+    let text = "#lang ivy1.6
+object device = {
+    <<< // native >>>
+    action poke = {}
+}
+object driver = {
+    individual ready : bool
+    after init { ready := false }
+    after device.poke { assert ready }
+    action go = { call device.poke }
+}
+isolate iso = driver with device
+export driver.go";
+    refuses(text, 9, "no isolate proves this");
+}
+
+#[test]
+fn a_condition_can_neither_bound_the_sockets_nor_choose_a_witness() {
+    let sockets = "
+include tcp
+type address = {a,b}
+instance net : tcp_network(address, bool)
+individual only : net.socket
+relation busy(S:net.socket)
+after init { require ~busy(S) }
+invariant ~busy(only)";
+    proves(sockets, &[("require ~busy(S)", "")]);
+    refuses(&changed(sockets, "require ~busy(S)", "require S = only"), 7, "never to run out");
+    refuses(
+        &changed(sockets, "after init { require ~busy(S)", "export action go = { assume S = only"),
+        7,
+        "never to run out",
+    );
+    let witness = "#lang ivy1.6
+type t = {p,q}
+property exists Y:t. Y = p named w
+init w = q";
+    refuses(witness, 4, "is chosen by a property");
+}

@@ -73,3 +73,23 @@ fn bounded_checking_refutes_a_property_and_never_proves_one() {
     assert_eq!(verdict("globally ~touching(H)"), Verdict::Refuted);
     assert_eq!(verdict("globally touching(H) -> eventually ~touching(H)"), Verdict::Unknown);
 }
+
+#[test]
+fn an_execution_obeys_the_axiom_schemata_or_says_that_it_may_not() {
+    let text = "
+        type t
+        individual p : bool
+        axiom [given] { property p }
+        temporal property globally p
+        proof { tactic l2s }";
+    assert_eq!(lasso(text), None);
+    let reason = |text: &str| {
+        let report = induct::parse(Language::Ivy, &file(text)).unwrap().bmc(3, &Options::new());
+        report.refuted().next().unwrap().reason.clone().unwrap()
+    };
+    assert!(!reason(&changed(text, "property p }", "property p | ~p }")).contains("only if"));
+    let higher_order = changed(text, "{ property p }", "{ relation r(X:t) property p | r(X) }");
+    assert!(reason(&higher_order).contains("real only if it fits the axiom schema at"));
+    let strings = changed(text, "axiom [given] { property p }", "interpret t -> strlit");
+    assert!(reason(&strings).contains("real only if it fits the interpretation of `t`"));
+}

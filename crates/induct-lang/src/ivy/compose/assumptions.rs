@@ -1,10 +1,10 @@
 //! What is assumed of every state must not be something that the program itself can make false.
 
-use induct_logic::{Diagnostic, OrderedSet, Sort, Span, Symbol, Term};
+use induct_logic::{Diagnostic, Op, OrderedSet, Sort, Span, Symbol, Term};
 
 use super::rule::Composition;
-use crate::ivy::parse::syntax::Role;
-use crate::ivy::program::{Meaning, Program};
+use crate::ivy::parse::syntax::{Check, Role};
+use crate::ivy::program::{Meaning, Program, Step, visit};
 
 /// Returns the errors. What the user has chosen to trust is only warned of.
 pub(crate) fn unsafe_assumptions(composition: &Composition, warnings: &mut Vec<Diagnostic>) -> Vec<Diagnostic> {
@@ -37,11 +37,31 @@ fn assigned_by_user<'p>(composition: &Composition<'p>, symbols: OrderedSet<Symbo
     })
 }
 
-/// The place and the symbols of each axiom schema, and of each plain axiom if `plain_too`.
-fn axioms(program: &Program, plain_too: bool) -> impl Iterator<Item = (&Span, OrderedSet<Symbol>)> {
-    let plain = program.claims.iter().filter(move |claim| plain_too && claim.role == Role::Axiom);
+/// The place and the symbols of each axiom schema, and of each plain claim that has one of these `roles`.
+fn axioms<'p>(program: &'p Program, roles: &'p [Role]) -> impl Iterator<Item = (&'p Span, OrderedSet<Symbol>)> {
+    let plain = program.claims.iter().filter(|claim| roles.contains(&claim.role));
     let plain = plain.map(|axiom| (&axiom.span, axiom.formula.symbols()));
     plain.chain(program.axiom_schemata.iter().map(|schema| (&schema.span, schema.mentioned())))
+}
+
+/// What is assumed at some moment: by `init`, by `assume`, and as a precondition of an initialiser or an export.
+fn conditions<'p>(composition: &Composition<'p>) -> Vec<(&'p Span, &'p Term)> {
+    let graph = composition.graph;
+    let initial = graph.program.claims.iter().filter(|claim| claim.role == Role::Init);
+    let mut conditions: Vec<_> = initial.map(|claim| (&claim.span, &claim.formula)).collect();
+    let is_old = graph.program.version.at_most(6);
+    for (code, procedure) in &graph.program.actions {
+        let is_entered = graph.initialisers.contains(&code.as_str())
+            || graph.actions_running(code).iter().any(|action| graph.exports.contains_key(action));
+        visit(&procedure.body, &mut |step| match step {
+            Step::Assume(span, formula) => conditions.push((span, formula)),
+            Step::Assert(it) if is_entered && (it.check == Check::Require || is_old) => {
+                conditions.push((&it.span, &it.formula))
+            }
+            _ => {}
+        });
+    }
+    conditions
 }
 
 /// From 1.7 Ivy refuses an axiom about what an action assigns, since it would silently forbid steps. A schema forbids
@@ -53,7 +73,7 @@ fn mutable_axioms(program: &Program) -> Vec<Diagnostic> {
         let message = format!("this axiom constrains mutable state: an action assigns `{}`", symbol.user_name());
         Some(Diagnostic::error(span, message).help("make it an invariant, so that it is proved"))
     };
-    axioms(program, program.version.at_least(7)).filter_map(error).collect()
+    axioms(program, if program.version.at_least(7) { &[Role::Axiom] } else { &[] }).filter_map(error).collect()
 }
 
 /// The witness of a property is chosen to fit that property. An axiom could ask for another value.
@@ -69,7 +89,7 @@ fn axioms_about_witnesses(program: &Program) -> Vec<Diagnostic> {
         let message = format!("`{}` is chosen by a property, so an axiom cannot speak of it", witness.user_name());
         Some(Diagnostic::error(span, message).help("add this to the property that names it"))
     };
-    axioms(program, true).filter_map(error).collect()
+    axioms(program, &[Role::Axiom, Role::TemporalAxiom, Role::Init]).filter_map(error).collect()
 }
 
 /// Unless its sort of sockets is interpreted, the library promises that they never run out. Only a claim about all
@@ -80,22 +100,30 @@ fn bounds_on_sockets(composition: &Composition) -> Vec<Diagnostic> {
     let freedom = kept.filter(|(name, _)| name.ends_with(".spec._is_free"));
     let mut endless: Vec<&Sort> = freedom.filter_map(|(_, symbol)| symbol.domain().last()).collect();
     endless.retain(|sort| !program.interpretations.iter().any(|known| known.sort == **sort));
+    if endless.is_empty() {
+        return Vec::new();
+    }
     let is_socket = |term: &Term| term.as_var().is_some_and(|var| endless.contains(&var.sort()));
-    let ranges_over_sockets = |formula: &Term| {
+    let equates_socket = |term: &Term| *term.op() == Op::Eq && term.args().iter().any(is_socket);
+    let has_part = |formula: &Term, test: &dyn Fn(&Term) -> bool| {
         let support = program.support(formula.symbols());
         let meanings = program.definitions.iter().filter(|defined| support.contains(&defined.symbol));
-        formula.any(&is_socket) || meanings.into_iter().any(|defined| defined.meaning.term().any(&is_socket))
+        formula.any(&test) || meanings.into_iter().any(|defined| defined.meaning.term().any(&test))
     };
     let mut assumed: Vec<(&Span, &Term)> = Vec::new();
-    assumed.extend(program.claims.iter().filter(|it| it.role == Role::Axiom).map(|it| (&it.span, &it.formula)));
+    let axioms = program.claims.iter().filter(|it| matches!(it.role, Role::Axiom | Role::TemporalAxiom));
+    assumed.extend(axioms.map(|it| (&it.span, &it.formula)));
     assumed.extend(program.axiom_schemata.iter().map(|schema| (&schema.span, &schema.conclusion)));
     for view in composition.views.iter().filter(|view| view.isolate.trusted) {
         let properties = view.claims(Role::Property).filter(|position| view.proves(*position));
         assumed.extend(properties.map(|position| &program.claims[position]).map(|it| (&it.span, &it.formula)));
     }
+    assumed.retain(|(_, formula)| has_part(formula, &is_socket));
+    // It is usual to say what holds of all sockets at some moment. Without an equation, that cannot bound their number.
+    assumed.extend(conditions(composition).into_iter().filter(|(_, formula)| has_part(formula, &equates_socket)));
     let mut errors = Vec::new();
-    for (span, formula) in assumed {
-        if !span.is_built_in() && ranges_over_sockets(formula) {
+    for (span, _) in assumed {
+        if !span.is_built_in() {
             let error =
                 Diagnostic::error(span, "the library trusts its sockets never to run out, and this could deny it");
             errors.push(error.help("to have finitely many, `interpret` their sort as a range"));

@@ -14,19 +14,25 @@ pub(crate) struct Unseen {
     pub debts: OrderedSet<usize>,
     /// What the isolate's own entries may assign, when they are called back.
     pub assigned_by_callbacks: OrderedSet<Symbol>,
-    /// What is assigned out of the isolate's sight.
+    /// What its code and its claims speak of, and is assigned out of its sight.
     pub assigned_unseen: OrderedSet<Symbol>,
 }
 
 impl Unseen {
-    pub fn of<'p>(graph: &CallGraph<'p>, view: &View<'p>, contract: &Contract<'p>, code: &'p str) -> Self {
+    pub fn of<'p>(
+        graph: &CallGraph<'p>,
+        view: &View<'p>,
+        contract: &Contract<'p>,
+        footprint: &OrderedSet<Symbol>,
+        code: &'p str,
+    ) -> Self {
         let mut unseen = Self::default();
         for code in graph.reached_from_code([code]) {
-            let assigned = graph.assigned(code).iter().cloned();
+            let assigned = graph.assigned(code).iter();
             if view.sees_code(code) {
-                unseen.assigned_by_callbacks.extend(assigned);
+                unseen.assigned_by_callbacks.extend(assigned.cloned());
             } else {
-                unseen.assigned_unseen.extend(assigned);
+                unseen.assigned_unseen.extend(assigned.filter(|symbol| footprint.contains(*symbol)).cloned());
             }
             for &(_, callee) in graph.calls(code) {
                 unseen.debts.extend(contract.debts.get(&(code, callee)).into_iter().flatten());

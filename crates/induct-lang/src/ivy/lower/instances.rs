@@ -10,6 +10,7 @@ use super::run::Run;
 use crate::Checked;
 use crate::ivy::compose::slices::{Slice, slices};
 use crate::ivy::program::Step;
+use crate::ivy::resolve::scope::{join, split_last};
 
 impl<'p> Run<'_, '_, 'p> {
     pub fn for_each_instance(&mut self, span: &Span, instances: &[Symbol], body: &'p [Step]) -> Checked<()> {
@@ -23,6 +24,12 @@ impl<'p> Run<'_, '_, 'p> {
         // Such an axiom is about all instances, and may be false while only some have run.
         if setting.state_axioms.iter().any(|axiom| slices.keys().any(|symbol| axiom.support.contains(symbol))) {
             return Err(Diagnostic::unsupported(span, "a parameterised initialiser that assigns a symbol of an axiom"));
+        }
+        if let Some((symbol, _)) = slices.iter().find(|(symbol, slice)| self.may_fill_without_end(symbol, slice)) {
+            let message = format!("this could put infinitely many keys into `{}`", symbol.name());
+            return Err(
+                Diagnostic::error(span, message).help("the library's searches are trusted to find a nearest key")
+            );
         }
         let constants = instances.iter().map(|instance| self.new_local(instance)).collect_vec();
         self.frame.locals.extend(instances.iter().cloned().zip(constants.iter().cloned()));
@@ -51,5 +58,16 @@ impl<'p> Run<'_, '_, 'p> {
             self.refresh_followers(symbol);
         }
         Ok(())
+    }
+
+    /// Whether `symbol` holds the keys of one of the library's ordered containers, and each instance has a key of its own.
+    fn may_fill_without_end(&self, symbol: &Symbol, slice: &Slice) -> bool {
+        let program = self.setting.view.program;
+        let (Slice::At(positions), Some((container, _))) = (slice, split_last(symbol.name())) else { return false };
+        let search = ["glb", "get_glb"].into_iter().find_map(|name| program.actions.get(&join(container, name)));
+        let Some(search) = search.filter(|_| program.is_declared_by_library(symbol.name())) else { return false };
+        // A search takes the parameters of its container, and then the key.
+        let first_key = search.params.len().saturating_sub(1);
+        positions.iter().any(|at| *at >= first_key && !self.setting.theory.sort(&symbol.domain()[*at]).is_finite())
     }
 }

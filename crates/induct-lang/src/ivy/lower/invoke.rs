@@ -239,7 +239,8 @@ impl<'p> Run<'_, '_, 'p> {
     /// Stands in for `code`, which the isolate does not see, and for all that it calls.
     fn pass_unseen(&mut self, code: &'p str) {
         let setting = self.setting;
-        let summarise = || Unseen::of(setting.composition.graph, setting.view, setting.contract, code);
+        let summarise =
+            || Unseen::of(setting.composition.graph, setting.view, setting.contract, &setting.footprint, code);
         let unseen = self.findings.unseen.entry(code).or_insert_with(summarise).clone();
         let assigned = unseen.assigned_by_callbacks.union(&unseen.assigned_unseen);
         let assigned = assigned.filter(|symbol| setting.footprint.contains(*symbol)).cloned().collect_vec();

@@ -22,7 +22,7 @@ use crate::ivy::compose::rule::{Composition, Contract};
 use crate::ivy::compose::time::loops_taken_to_end;
 use crate::ivy::library;
 use crate::ivy::parse::syntax::{Position, Role};
-use crate::ivy::program::{Claimed, Defined, Meaning, Program, TemporalProof, global_symbols};
+use crate::ivy::program::{Claimed, Defined, Description, Meaning, Program, TemporalProof, global_symbols};
 use crate::ivy::resolve::definitions::recursive;
 use crate::typing::labels::UniqueNames;
 use crate::{Checked, LoadOptions, MethodChoice, Remark, Spec, unknown_name};
@@ -50,6 +50,7 @@ pub(crate) fn lower(program: &Program, claims: &[Written], options: &LoadOptions
         trusted: program.trusted.clone(),
         left_out: program.left_out.clone(),
         warnings: program.warnings.clone(),
+        understated: understated(program),
         includes: program.includes.clone(),
         ..Spec::empty(Arc::new(program.version))
     };
@@ -116,6 +117,13 @@ pub(crate) fn violations(program: &Program) -> Checked<Vec<System>> {
         systems.push(completed(system, &theory, recursions));
     }
     Ok(systems)
+}
+
+fn understated(program: &Program) -> Vec<String> {
+    let schemata = program.schematic_axioms.iter().filter(|(_, formula)| formula.is_none());
+    let schemata = schemata.map(|(span, _)| format!("the axiom schema at {span}"));
+    let described = program.described.iter().filter(|it| !matches!(it.description, Description::Native));
+    schemata.chain(described.map(|it| format!("the interpretation of `{}`", it.sort))).collect()
 }
 
 fn unwritten_actions(program: &Program, actions: &[String]) -> Vec<Remark> {
@@ -241,6 +249,14 @@ impl<'c, 'p> Lowering<'c, 'p> {
         system.sorts = program.sorts.values().map(|sort| theory.sort(sort)).collect();
         let declared = program.symbols.values().filter(|symbol| !theory.is_built_in(symbol));
         system.symbols = declared.map(|symbol| theory.symbol(symbol)).collect();
+        if view.is_whole_program() {
+            // A proof gets a schema only by citing it, but every execution obeys it.
+            for (span, formula) in &program.schematic_axioms {
+                let fact =
+                    |formula| Fact::unlabelled(format!("schema at {span}"), span.clone(), theory.state_term(formula));
+                system.axioms.extend(formula.as_ref().map(fact));
+            }
+        }
         let (followers, recursions) = add_definitions(&mut system, view, theory, self.changing)?;
         let state_axioms = self.laws(program.claims.iter().filter(|claim| claim.role == Role::Axiom));
         let properties = view.claims(Role::Property).map(|position| &program.claims[position]);

@@ -102,6 +102,9 @@ impl<'p> Theory<'p> {
     }
 
     pub fn is_built_in(&self, symbol: &Symbol) -> bool {
+        if !symbol.is_overloaded() && !symbol.domain().is_empty() {
+            return false;
+        }
         let args = symbol.placeholders().iter().map(|var| Term::var(&self.var(var))).collect_vec();
         self.built_in(symbol, &args).is_some()
     }

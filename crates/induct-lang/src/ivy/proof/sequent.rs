@@ -74,6 +74,11 @@ impl Sequent {
             .collect()
     }
 
+    /// Whether it says just its conclusion. Otherwise it stands for many, and each may have witnesses of its own.
+    pub fn is_plain(&self) -> bool {
+        self.sorts.is_empty() && self.symbols.is_empty() && self.premises.is_empty()
+    }
+
     /// The premises imply the conclusion. Premises that no formula can express are left out, which is sound in a goal.
     pub fn implication(&self) -> Term {
         let premises = self.premises.iter().filter(|premise| !premise.explicit).filter_map(Self::as_formula);

@@ -149,9 +149,7 @@ impl Typer<'_> {
             }
             TacticKind::Skolemize => {
                 let mut symbols = std::mem::take(&mut goal.symbols);
-                for premise in
-                    goal.premises.iter_mut().filter(|premise| premise.premises.is_empty() && premise.symbols.is_empty())
-                {
+                for premise in goal.premises.iter_mut().filter(|premise| premise.is_plain()) {
                     premise.conclusion = self.skolemized(&premise.conclusion, true, &[], &mut symbols);
                 }
                 goal.conclusion = self.skolemized(&goal.conclusion, false, &[], &mut symbols);
@@ -294,7 +292,7 @@ impl Typer<'_> {
         let subgoals = vec![goal.subgoal(lemma.clone())];
         let subgoals = if let Some(proof) = proof { self.run(subgoals, proof)? } else { subgoals };
         if let Some(head) = named {
-            if !open.premises.is_empty() || !open.symbols.is_empty() || !open.sorts.is_empty() {
+            if !open.is_plain() {
                 return Err(Diagnostic::error(&head.name.span, "only an existential property can be named"));
             }
             let (params, var, body) = self.witnessed(written, &open.conclusion, head)?;

@@ -150,6 +150,11 @@ impl Declarer {
         if claim.role == Role::Axiom {
             let sequent = self.as_cited(item, goal);
             self.program.schemata.push(sequent.schema());
+            if claim.judgement.premises.is_some() && !sequent.span.is_built_in() {
+                let is_universal = sequent.fresh.is_empty() && sequent.unsupported.is_none();
+                let formula = if is_universal { sequent.as_formula() } else { None };
+                self.program.schematic_axioms.push((sequent.span.clone(), formula));
+            }
             self.citable.insert(item.name.clone(), Citable { sequent, ground: Ground::Given });
         } else if claim.role == Role::TemporalAxiom {
             self.citable.insert(item.name.clone(), Citable { sequent: goal, ground: Ground::Temporal(None) });

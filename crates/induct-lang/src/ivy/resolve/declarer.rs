@@ -192,7 +192,7 @@ impl Declarer {
         }
         let symbol = Symbol::new(name, SymbolKind::Mutable, domain, sort);
         self.program.symbols.insert(name.to_owned(), symbol.clone());
-        self.program.places.insert(name.to_owned(), span.clone());
+        std::sync::Arc::make_mut(&mut self.program.places).insert(name.to_owned(), span.clone());
         Ok(symbol)
     }
 }
