@@ -173,5 +173,5 @@ relation marked(X:t)
 export action go = { if some x:t. marked(x) minimizing x { assert marked(x) } }";
     proves(text, &[("assert marked", "assert ~marked")]);
     assert!(crate::check(text).trusted[0].text.contains("has a least value"));
-    assert!(crate::check(&text.replace("type t", "finite type t")).trusted.is_empty());
+    assert!(crate::check(&text.replace(" minimizing x", "")).trusted.is_empty());
 }

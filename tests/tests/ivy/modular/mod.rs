@@ -4,5 +4,6 @@ pub mod assumptions;
 pub mod census;
 pub mod composition;
 pub mod isolates;
-pub mod modularity;
+pub mod library_text;
+mod modularity;
 pub mod whole_program;

@@ -92,7 +92,12 @@ impl<'p> Walk<'_, 'p> {
         for (check, span) in composition.graph.program.actions[site.piece.code].checks() {
             let debtor = composition.debtor(site, check);
             // The library is trusted with its own calls, and knows nothing of the user's.
-            let of_user = [Some(span), (debtor == Debtor::Caller).then_some(call)];
+            let owing = match debtor {
+                Debtor::Caller => Some(call),
+                Debtor::Code(code) => Some(&composition.graph.program.actions[code].span),
+                _ => None,
+            };
+            let of_user = [Some(span), owing];
             let of_user = of_user.into_iter().flatten().find(|place| !place.is_built_in()).cloned();
             let is_trusted = match self.party(debtor, site, caller) {
                 Party::Views(views) => {

@@ -186,13 +186,18 @@ fn calls_before_set_up(graph: &CallGraph) -> Vec<Diagnostic> {
             continue;
         }
         let mut assumed = OrderedSet::default();
-        for (_, action) in graph.reached_from_code([initialiser]).into_iter().flat_map(|code| graph.calls(code)) {
+        let reached = graph.reached_from_code([initialiser]);
+        for (_, action) in reached.iter().flat_map(|code| graph.calls(code)) {
             for piece in graph.pieces(action) {
                 assumed.extend(assumed_in(graph, action, piece).into_iter().flat_map(global_symbols));
             }
         }
         let assumed = program.support(assumed);
-        let later = graph.initialisers[position + 1..].iter().filter(|code| program.actions[**code].span.is_built_in());
+        // The library's own initialiser may call an action that it is given, and that may call back.
+        let has_own_code = reached.iter().any(|code| !program.actions[*code].span.is_built_in());
+        let first_unfinished = if has_own_code { position } else { position + 1 };
+        let later =
+            graph.initialisers[first_unfinished..].iter().filter(|code| program.actions[**code].span.is_built_in());
         if let Some(symbol) = later.flat_map(|code| graph.assigned(code)).find(|symbol| assumed.contains(*symbol)) {
             let message = format!("this calls the library before it has initialised `{}`", symbol.name());
             let error = Diagnostic::error(&program.actions[initialiser].span, message);

@@ -191,12 +191,12 @@ impl<'p> Composition<'p> {
     pub fn debtor_of_call(&self, site: Site<'p>, callee: &str) -> Debtor<'p> {
         let code = site.piece.code;
         let answers_itself = |view: &View| !view.isolate.trusted && !view.verifies(callee);
+        let is_own = !self.program().actions[code].span.is_built_in();
+        let is_homeless = self.verifying_views(code).all(|view| is_own && view.isolate.trusted && view.is_built_in());
         match site.piece.position {
             _ if is_callback(self.program(), code) => Debtor::Caller,
-            // A monitor that is in no isolate has no preconditions to hand to the environment.
-            Position::Before if self.verifiers(code).is_empty() && self.left_to_environment.contains(site.action) => {
-                Debtor::Code(code)
-            }
+            // A monitor that is in none of the user's isolates has no preconditions to hand to the environment.
+            Position::Before if is_homeless && self.left_to_environment.contains(site.action) => Debtor::Code(code),
             Position::Before if !self.verifying_views(code).any(answers_itself) => Debtor::Caller,
             Position::After if self.verifiers(code).is_empty() => Debtor::Code(self.graph.implementation(site.action)),
             _ => Debtor::Code(code),

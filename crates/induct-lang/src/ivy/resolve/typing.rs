@@ -19,6 +19,11 @@ use crate::typing::elaborate::{Elaborate, Operator, is_numeral};
 use crate::typing::inference::{Draft, Inference, Slot};
 use crate::{Checked, unknown_name};
 
+/// Whether the language gives the word its meaning, and no declaration does.
+fn is_fixed_word(text: &str) -> bool {
+    is_numeral(text) || SortQuestion::named(text).is_some() || ["true", "false", "cast"].contains(&text)
+}
+
 /// Calls that an expression makes, which run before the statement that holds it.
 #[derive(Default)]
 pub(crate) struct Hoisted {
@@ -164,6 +169,14 @@ impl<'t> Typer<'t> {
         let args = self.exprs(args);
         self.is_old = was_old;
         let mut args = args?;
+        if name.span.is_built_in() && is_fixed_word(&name.text) {
+            // No alias, parameter or witness of the program's may capture it, or the library would promise something else.
+            let value = self.declarer.values.get(&name.text).filter(|_| is_numeral(&name.text)).cloned();
+            return Ok(Reference::Value(match value {
+                Some(value) if args.is_empty() => self.enumerated(value, &name.text, span),
+                _ => self.built_in(&name.text, name, args)?,
+            }));
+        }
         let (first, rest) = split_first(&text);
         let first_name = Name::new(first, span);
         let first_usage = name.span_of(0..name.text.len().saturating_sub(rest.len()));

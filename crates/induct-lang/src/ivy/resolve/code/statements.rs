@@ -158,10 +158,9 @@ impl Typer<'_> {
         let other = then.replace_constants(&others);
         if let Some((minimizing, measure)) = measure {
             let own = self.ground(measure)?;
-            if !locals.iter().all(|local| local.sort().is_finite()) {
-                let extreme = if *minimizing { "least" } else { "greatest" };
-                self.declarer.trust(&measure.span, &format!("that this has a {extreme} value where `some` has any"));
-            }
+            // Even a finite sort may have none, since `<` need be no order.
+            let extreme = if *minimizing { "least" } else { "greatest" };
+            self.declarer.trust(&measure.span, &format!("that this has a {extreme} value where `some` has any"));
             let version = self.declarer.program.version;
             let rival = own.replace_constants(&others);
             let (low, high) = if *minimizing { (&rival, &own) } else { (&own, &rival) };
