@@ -38,6 +38,8 @@ pub struct Options {
     pub minimise: Duration,
     /// Whether to give up on the other queries once one is refuted.
     pub fail_fast: bool,
+    /// Whether only a proof matters, so that a query of which Z3 has a model is at once unknown.
+    pub proves_only: bool,
     /// Whether to hand each query to Z3 as it stands, with no shortcut. Tests compare the two.
     pub plain: bool,
     /// For tests too: use this strategy alone.
@@ -61,6 +63,7 @@ impl Default for Options {
             seed: 0,
             minimise: Duration::from_secs(2),
             fail_fast: false,
+            proves_only: false,
             plain: false,
             strategy: None,
             cache: None,

@@ -33,7 +33,7 @@ pub(crate) fn plan(query: &Query, options: &Options) -> Vec<Strategy> {
         vec![GroundInstances, Z3, SmallModels, Opaque, EMatching, Mbqi]
     } else {
         // Out here Z3's time depends on luck.
-        vec![Z3, GroundInstances, Opaque, BoundedInstances, Z3, SmallModels, EMatching, Mbqi]
+        vec![Z3, Z3, GroundInstances, Opaque, BoundedInstances, SmallModels, EMatching, Mbqi]
     };
     if !options.scope.is_empty() || (!options.plain && problem.is_finite()) {
         plan.insert(0, Scoped);
@@ -57,7 +57,7 @@ impl Record {
     /// A strategy that has given far fewer answers than the best one waits for some rounds, and so gets less of the time.
     /// The first few of a plan never do, since one that is not tried cannot show that it is better.
     pub fn rounds_behind(self, position: usize, most_answers: u32) -> u32 {
-        const NEVER_BEHIND: usize = 3;
+        const NEVER_BEHIND: usize = 4;
         const MOST: u32 = 2;
         if position < NEVER_BEHIND {
             return 0;

@@ -94,6 +94,7 @@ impl Turn<'_> {
             Outcome::Unsat => Attempt::Valid(evidence),
             Outcome::Stopped => Attempt::Unfinished,
             Outcome::GaveUp(failure) => Attempt::Failed(Reason::Solver(failure)),
+            Outcome::Sat if self.options.proves_only => Attempt::Impossible(Reason::Unconfirmed),
             Outcome::Sat => match self.refuter().given_solver(solver, Encoding::Exact, &self.deadline) {
                 Some(counterexample) => Attempt::Invalid(counterexample),
                 None => Attempt::Failed(Reason::Unconfirmed),

@@ -126,7 +126,8 @@ impl Prover {
         }
         let context = unrolling.finish();
         let queries = goals.iter().map(|goal| Query::new(&context, goal.property.fact.formula.clone())).collect_vec();
-        let answers = solve(&queries, &self.options.quiet(), &deadline.within(TIME_FOR_CONSEQUENCE));
+        let options = Options { proves_only: true, ..self.options.quiet() };
+        let answers = solve(&queries, &options, &deadline.within(TIME_FOR_CONSEQUENCE));
         Ok(answers.iter().all(|answer| matches!(answer, Answer::Valid(_))))
     }
 
@@ -150,6 +151,8 @@ impl Prover {
             let all = obligations(&Arc::new(theorem.system(has_assertions, self.proved(theorem), &tried)?));
             let round = deadline.within(aim.share_of(deadline.remaining()));
             let findings = discharge(&all, &self.options, &round);
+            // What has run out of time with one seed would only do so again.
+            self.options.seed = self.options.seed.wrapping_add(1);
             let is_refuted = findings.iter().any(|finding| matches!(finding, Finding::Refuted(_)));
             let counts =
                 |finding: &Finding| if is_refuted { matches!(finding, Finding::Refuted(_)) } else { !finding.is_met() };
