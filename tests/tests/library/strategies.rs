@@ -172,7 +172,7 @@ fn a_part_that_is_left_unopened_stands_only_for_its_own_copies() {
         immutable relation edge(node, node)
         immutable relation near(node, node)
         axiom near(X, Y) -> exists Z. edge(X, Z) & edge(Z, Y)
-        theorem near(A, B) -> exists C. edge(A, C) & edge(C, B)";
+        theorem near(A, B) & A != B -> exists C. edge(A, C) & edge(C, B)";
     assert_eq!(alone(Opaque, text, &[]), Verdict::Proved);
     let broken = changed(text, "theorem near(A, B)", "theorem near(B, A)");
     assert_eq!(alone(Opaque, &broken, &[]), Verdict::Unknown);

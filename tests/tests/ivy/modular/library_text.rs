@@ -2,7 +2,7 @@
 
 use induct_tests::changed;
 
-use crate::{check, proves};
+use crate::{check, proves, refuses};
 
 #[test]
 fn an_alias_does_not_reach_the_numerals_of_a_built_in_schema() {
@@ -40,7 +40,7 @@ export action go(b:bool) = { if b { var x := list.create(1, true); x := x.append
 }
 
 #[test]
-fn code_that_is_added_to_a_trusted_object_of_the_library_is_listed() {
+fn code_that_is_added_to_a_trusted_object_of_the_library_is_refused_or_listed() {
     let warns = |text: &str| check(text).diagnostics.iter().any(|it| it.message.contains("the library trusts"));
     let monitor = "#lang ivy1.8
 include collections
@@ -48,7 +48,7 @@ instance cell : witness(bool)
 isolate guarded = { action set(b:bool) = { require b } }
 object cell = { ... action poke(b:bool)  before poke { call guarded.set(b) } }
 export cell.poke";
-    assert!(warns(monitor));
+    refuses(monitor, 4, "no isolate proves this");
     assert!(!warns(&changed(monitor, "call guarded.set(b)", "")));
     let implementation = "#lang ivy1.8
 include order

@@ -191,7 +191,10 @@ impl<'p> Composition<'p> {
     pub fn debtor_of_call(&self, site: Site<'p>, callee: &str) -> Debtor<'p> {
         let code = site.piece.code;
         let answers_itself = |view: &View| !view.isolate.trusted && !view.verifies(callee);
-        let is_own = !self.program().actions[code].span.is_built_in();
+        // Where only the library's native code makes the call, it answers for the monitor, and the report says so.
+        let is_left_to_library = !self.graph.exports.contains_key(site.action)
+            && self.graph.callers(site.action).iter().any(|caller| is_callback(self.program(), caller));
+        let is_own = !self.program().actions[code].span.is_built_in() && !is_left_to_library;
         let is_homeless = self.verifying_views(code).all(|view| is_own && view.isolate.trusted && view.is_built_in());
         match site.piece.position {
             _ if is_callback(self.program(), code) => Debtor::Caller,
