@@ -19,7 +19,10 @@ fn precedence(sign: &str) -> (u8, u8) {
         ".." => (9, 9),
         "+" => (10, 10),
         "%" => (10, 11),
-        "\\X" | "SUBSET" | "UNION" | "DOMAIN" => (10, 13),
+        "\\X" => (10, 13),
+        // Versions of SANY differ on these, so they get the brackets that any version needs.
+        "SUBSET" | "UNION" => (8, 13),
+        "DOMAIN" => (9, 13),
         "-" => (11, 11),
         "*" | "\\div" | "\\o" => (13, 13),
         "^" => (14, 14),

@@ -182,3 +182,18 @@ fn steps_that_would_prove_too_much_are_refused() {
         property false proof { apply every; apply every }";
     refuses(same_sort_twice, 3, "unsupported");
 }
+
+#[test]
+fn a_premise_about_every_sort_has_no_one_witness() {
+    let text = "
+type one = {a}
+type two = {b,c}
+theorem [single] { type u  property exists B:two. (B = b) <-> forall X:u, Y:u. X = Y }
+property b ~= c proof {
+    assume single;
+    tactic skolemize;
+    instantiate [small] single with u = one;
+    instantiate [large] single with u = two
+}";
+    proves(text, &[("b ~= c", "false")]);
+}

@@ -388,3 +388,21 @@ fn laws_about_state_hold_after_it_changes() {
         &[("assert marked(pick)", "assert pick = a")],
     );
 }
+
+#[test]
+fn native_code_does_not_answer_for_the_monitor_of_a_verified_object() {
+    let text = "#lang ivy1.6
+object device = {
+    <<< // native >>>
+    action poke = {}
+}
+object driver = {
+    individual ready : bool
+    after init { ready := false }
+    after device.poke { assert ready }
+    action go = { call device.poke }
+}
+isolate iso = driver with device
+export driver.go";
+    refuses(text, 9, "no isolate proves this");
+}

@@ -70,3 +70,48 @@ instance table : map(t, t, zero)";
     let error = induct::parse(induct::Language::Ivy, text).unwrap_err().to_string();
     assert!(error.contains("before it has initialised `table.map`"), "{error}");
 }
+
+#[test]
+fn an_ordered_map_has_finitely_many_keys() {
+    let text = "
+include order
+include collections
+object key = {
+    type this
+    alias t = this
+    interpret t -> nat
+    instance iter : order_iterator(this)
+}
+instance all : ordered_map(key, bool)
+object part(n:key) = {
+    instance own : ordered_map(key, bool)
+    after init { call own.set(n, true) }
+}
+invariant part(N).own.contains(N)";
+    proves(text, &[("call own.set(n, true)", "")]);
+    refuses(&changed(text, "call own.set", "call all.set"), 13, "infinitely many keys");
+}
+
+#[test]
+fn a_condition_can_neither_bound_the_sockets_nor_choose_a_witness() {
+    let sockets = "
+include tcp
+type address = {a,b}
+instance net : tcp_network(address, bool)
+individual only : net.socket
+relation busy(S:net.socket)
+after init { require ~busy(S) }
+invariant ~busy(only)";
+    proves(sockets, &[("require ~busy(S)", "")]);
+    refuses(&changed(sockets, "require ~busy(S)", "require S = only"), 7, "never to run out");
+    refuses(
+        &changed(sockets, "after init { require ~busy(S)", "export action go = { assume S = only"),
+        7,
+        "never to run out",
+    );
+    let witness = "#lang ivy1.6
+type t = {p,q}
+property exists Y:t. Y = p named w
+init w = q";
+    refuses(witness, 4, "is chosen by a property");
+}
