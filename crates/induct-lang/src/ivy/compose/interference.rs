@@ -32,6 +32,7 @@ impl Unseen {
             if view.sees_code(code) {
                 unseen.assigned_by_callbacks.extend(assigned.cloned());
             } else {
+                // The debts are the isolate's own invariants, so the footprint has every symbol that could disturb one.
                 unseen.assigned_unseen.extend(assigned.filter(|symbol| footprint.contains(*symbol)).cloned());
             }
             for &(_, callee) in graph.calls(code) {
