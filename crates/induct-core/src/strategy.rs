@@ -11,8 +11,6 @@ pub enum Strategy {
     Mbqi,
     /// Z3 on the ground instances that our own search picks.
     GroundInstances,
-    /// The same, with the quantified parts that the goal shares with a hypothesis left unopened, which can only prove.
-    Opaque,
     /// Z3 on a few instances of the quantifiers that lead out of the decidable fragment, which can only prove.
     BoundedInstances,
     /// Z3 on the query as it is posed, with nothing substituted.
@@ -27,12 +25,11 @@ pub enum Strategy {
 
 impl Strategy {
     /// Every strategy.
-    pub const ALL: [Strategy; 10] = [
+    pub const ALL: [Strategy; 9] = [
         Strategy::Z3,
         Strategy::EMatching,
         Strategy::Mbqi,
         Strategy::GroundInstances,
-        Strategy::Opaque,
         Strategy::BoundedInstances,
         Strategy::Plain,
         Strategy::ByCases,

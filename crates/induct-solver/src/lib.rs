@@ -19,6 +19,5 @@ pub use pool::{GRACE, Pool, Tasks};
 pub use quantifiers::bounded_instances::bounded_instances;
 pub use quantifiers::few_values::with_few_values_listed;
 pub use quantifiers::ground::{Decision, Orders, decide_by_instances};
-pub use quantifiers::opaque::with_common_parts_hidden;
 pub use scope::{Scope, at_most, within_scope};
-pub use slice::Slicer;
+pub use slice::{Slicer, without_unread_locals};

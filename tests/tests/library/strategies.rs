@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use induct::Language::Mypyvy;
 use induct::{Options, Verdict};
-use induct_core::Strategy::{BoundedInstances, GroundInstances, Opaque, Scoped, Z3};
+use induct_core::Strategy::{BoundedInstances, GroundInstances, Scoped, Z3};
 use induct_core::{Answer, Strategy};
 use induct_tests::{changed, proves};
 use itertools::Itertools;
@@ -22,6 +22,11 @@ pub fn alone(strategy: Strategy, text: &str, scope: &[(&str, usize)]) -> Verdict
 pub fn alone_within(timeout: Duration, strategy: Strategy, text: &str, scope: &[(&str, usize)]) -> Verdict {
     let source = induct_logic::Source::new("test", text);
     let spec = induct_lang::load(&source, &induct_lang::Mypyvy, &Default::default()).unwrap();
+    verdict_of(timeout, strategy, &spec, scope)
+}
+
+#[track_caller]
+fn verdict_of(timeout: Duration, strategy: Strategy, spec: &induct_lang::Spec, scope: &[(&str, usize)]) -> Verdict {
     let query = induct_core::obligations(&spec.systems[0]).into_iter().map(|it| it.query).exactly_one().ok().unwrap();
     let scope = scope.iter().map(|(sort, size)| (sort.to_string(), *size)).collect();
     let options = induct_core::Options { strategy: Some(strategy), jobs: 1, scope, timeout, ..Default::default() };
@@ -173,8 +178,57 @@ fn a_part_that_is_left_unopened_stands_only_for_its_own_copies() {
         immutable relation near(node, node)
         axiom near(X, Y) -> exists Z. edge(X, Z) & edge(Z, Y)
         theorem near(A, B) & A != B -> exists C. edge(A, C) & edge(C, B)";
-    assert_eq!(alone(Opaque, text, &[]), Verdict::Proved);
+    assert_eq!(alone(GroundInstances, text, &[]), Verdict::Proved);
     let broken = changed(text, "theorem near(A, B)", "theorem near(B, A)");
-    assert_eq!(alone(Opaque, &broken, &[]), Verdict::Unknown);
     assert_eq!(alone(GroundInstances, &broken, &[]), Verdict::Refuted);
+}
+
+#[test]
+fn witnesses_without_end_do_not_hide_an_instance() {
+    let text = "
+        sort block
+        immutable relation parent(block, block)
+        immutable relation kept(block)
+        immutable relation safe(block)
+        axiom exists P. parent(B, P)
+        axiom parent(B, P) & parent(P, G) & (forall X. kept(X) -> exists Y. parent(X, Y) & kept(Y)) -> safe(B)
+        theorem (forall X. kept(X) -> exists Y. parent(X, Y) & kept(Y)) -> safe(B)";
+    assert_eq!(alone(GroundInstances, text, &[]), Verdict::Proved);
+    let broken = changed(text, "theorem (forall X. kept(X)", "theorem (forall X. safe(X)");
+    assert_eq!(pyv(&broken).check().verdict, Verdict::Refuted);
+}
+
+/// The verdict of one strategy on the assertion that ends an Ivy action.
+fn on_assertion(strategy: Strategy, text: &str) -> Verdict {
+    let source = induct_logic::Source::new("test", text);
+    let spec = induct_lang::load(&source, &induct_lang::Ivy, &Default::default()).unwrap();
+    verdict_of(Duration::from_secs(60), strategy, &spec, &[])
+}
+
+#[test]
+fn a_long_chain_of_assignments_is_followed_to_its_start() {
+    let steps = "r(X) := (r(X) & ~p(X)) | (r(X) & p(X)) | (r(X) & X = a);\n".repeat(200);
+    let text = format!(
+        "#lang ivy1.7\ntype s\nrelation r(X:s)\nrelation p(X:s)
+        action go(a:s) = {{ assume r(a); {steps} assert r(a) }}\nexport go"
+    );
+    let broken = changed(&text, "assume r(a)", "assume p(a)");
+    for strategy in [Strategy::EMatching, GroundInstances] {
+        assert_eq!(on_assertion(strategy, &text), Verdict::Proved);
+        assert_ne!(on_assertion(strategy, &broken), Verdict::Proved);
+    }
+    assert_eq!(on_assertion(GroundInstances, &broken), Verdict::Refuted);
+}
+
+#[test]
+fn the_fields_of_a_struct_count_where_it_is_read() {
+    let text = "#lang ivy1.7\ntype s\ntype pair = struct { left: s, right: s }
+        action go(a:s, b:s) = {
+            var read: pair; var unread: pair;
+            read.left := a; read.right := b; unread.left := b;
+            assert read.left = a
+        }
+        export go";
+    assert_eq!(on_assertion(GroundInstances, text), Verdict::Proved);
+    assert_eq!(on_assertion(GroundInstances, &changed(text, "read.left = a", "read.right = a")), Verdict::Refuted);
 }

@@ -19,9 +19,7 @@ const MAX_INLINED_ABBREVIATION: usize = 8_000;
 pub(crate) struct Prepared {
     inliner: Inliner,
     inlining: Inlining,
-    /// The definitions that keep their names, and their equations.
-    kept: OrderedMap<Symbol, Definition>,
-    equations: OrderedMap<Symbol, Term>,
+    kept: OrderedMap<Symbol, Kept>,
     /// The hypotheses, and then the equations that they need.
     pub hypotheses: Vec<Term>,
     stated: OrderedSet<Symbol>,
@@ -30,6 +28,12 @@ pub(crate) struct Prepared {
     mistake: Option<SortError>,
     is_beyond_first_order: bool,
     slicer: OnceLock<Slicer>,
+}
+
+/// A definition that keeps its name.
+struct Kept {
+    definition: Definition,
+    equation: Term,
 }
 
 /// A query with no definitions. Its goal follows if and only if the query's does.
@@ -64,10 +68,15 @@ impl Inlining {
     fn applies_to(self, definition: &Definition, system: &System) -> bool {
         let Definition { symbol, params, body } = definition;
         let is_abbreviation = system.definition(&symbol.at(0)).is_some() && body.size() <= MAX_INLINED_ABBREVIATION;
+        // An action has a copy of a definition for each point at which it reads that anew.
+        let is_copy_of_abbreviation = || {
+            let is_original = |original: &Definition| original.symbol.user_name() == symbol.user_name();
+            body.has_binder() && body.size() <= MAX_INLINED_ABBREVIATION && system.definitions.iter().any(is_original)
+        };
         match self {
             Inlining::Nothing => false,
             Inlining::Extensions if is_abbreviation => is_beyond_first_order(body),
-            Inlining::All if is_abbreviation => true,
+            Inlining::All if is_abbreviation || is_copy_of_abbreviation() => true,
             _ if !params.is_empty() => body.size() <= MAX_INLINED_FUNCTION,
             _ if !body.has_binder() => body.size() <= MAX_INLINED_CONSTANT,
             // The quantified condition of a branch would be copied into all that the branch assigns.
@@ -85,22 +94,19 @@ impl Prepared {
     ) -> Self {
         let mut inliner = Inliner::default();
         let mut kept = OrderedMap::default();
-        let mut equations = OrderedMap::default();
         for definition in definitions {
             let definition = Definition { body: inliner.apply(&definition.body), ..definition.clone() };
             if inlining.applies_to(&definition, system) {
                 inliner.add(definition);
             } else {
                 let definition = Definition { body: inlining.simplified(&definition.body), ..definition };
-                equations.insert(definition.symbol.clone(), definition.equation());
-                kept.insert(definition.symbol.clone(), definition);
+                kept.insert(definition.symbol.clone(), Kept { equation: definition.equation(), definition });
             }
         }
         let mut prepared = Self {
             inliner,
             inlining,
             kept,
-            equations,
             hypotheses: Vec::new(),
             stated: OrderedSet::default(),
             canonical: OrderedSet::default(),
@@ -121,12 +127,12 @@ impl Prepared {
     /// Adds to `formulas` the equations that they and `also` need and that are not stated yet.
     fn add_equations(&self, formulas: &mut Vec<Term>, also: &[&Term]) -> OrderedSet<Symbol> {
         let mut added = OrderedSet::default();
-        if self.equations.is_empty() {
+        if self.kept.is_empty() {
             return added;
         }
         let mut used: OrderedSet<Symbol> =
             formulas.iter().chain(also.iter().copied()).flat_map(Term::symbols).collect();
-        for (symbol, equation) in self.equations.iter().rev() {
+        for (symbol, Kept { equation, .. }) in self.kept.iter().rev() {
             if used.contains(symbol) && !self.stated.contains(symbol) {
                 used.extend(equation.symbols());
                 formulas.push(equation.clone());
@@ -142,8 +148,8 @@ impl Prepared {
 
     /// The hypotheses, and the equation of every definition that keeps its name.
     pub fn with_all_equations(&self) -> Vec<Term> {
-        let rest = self.equations.iter().filter(|(symbol, _)| !self.stated.contains(*symbol));
-        self.hypotheses.iter().chain(rest.map(|(_, equation)| equation)).cloned().collect()
+        let rest = self.kept.iter().filter(|(symbol, _)| !self.stated.contains(*symbol));
+        self.hypotheses.iter().chain(rest.map(|(_, kept)| &kept.equation)).cloned().collect()
     }
 
     pub fn problem<'t>(&self, extra: impl Iterator<Item = &'t Term>, goal: &Term, known: Known) -> Problem<'_> {
@@ -162,7 +168,7 @@ impl Prepared {
         let limit = own.len() + most;
         let mut next = 0;
         while let Some(symbol) = used.get_index(next).filter(|_| own.len() < limit) {
-            if let Some(equation) = self.equations.get(symbol).filter(|_| !self.stated.contains(symbol)) {
+            if let Some(Kept { equation, .. }) = self.kept.get(symbol).filter(|_| !self.stated.contains(symbol)) {
                 used.extend(equation.symbols());
                 own.push(equation.clone());
             }
@@ -205,8 +211,8 @@ impl Problem<'_> {
     /// Consequences of the constraints: each equation gives way to its instances at the ground terms that lead to it.
     pub fn unfolded(&self) -> Vec<Term> {
         const INSTANCES_PER_EQUATION: usize = 8;
-        let Prepared { kept, equations, .. } = self.prepared;
-        let is_equation: OrderedSet<&Term> = equations.values().collect();
+        let kept = &self.prepared.kept;
+        let is_equation: OrderedSet<&Term> = kept.values().map(|it| &it.equation).collect();
         let mut skolemizer = Skolemizer::new("witness");
         let others = self.constraints().into_iter().filter(|formula| !is_equation.contains(formula));
         let mut formulas = others.map(|formula| skolemizer.skolemize(&formula)).collect_vec();
@@ -223,12 +229,22 @@ impl Problem<'_> {
         }
         for next in 0..INSTANCES_PER_EQUATION * kept.len() {
             let Some(application) = applications.get_index(next).cloned() else { break };
-            let Some(definition) = application.head().and_then(|symbol| kept.get(symbol)) else { continue };
+            let Some(Kept { definition, .. }) = application.head().and_then(|symbol| kept.get(symbol)) else {
+                continue;
+            };
             let value = definition.apply(application.args());
             note_those_in(&value, &mut applications);
             formulas.push(application.equals(&value));
         }
         formulas
+    }
+
+    /// Takes the equations of relations out of `formulas`, and gives their definitions instead, in order.
+    pub fn without_equations_of_relations(&self, formulas: Vec<Term>) -> (Vec<Term>, Vec<&Definition>) {
+        let mut formulas: OrderedSet<Term> = formulas.into_iter().collect();
+        let relations = self.prepared.kept.values().filter(|it| it.definition.symbol.sort().is_bool());
+        let relations = relations.filter(|it| formulas.shift_remove(&it.equation)).map(|it| &it.definition).collect();
+        (formulas.into_iter().collect(), relations)
     }
 
     /// Why a formula could not be built, as when it grew too large.
@@ -246,11 +262,17 @@ impl Problem<'_> {
         self.formulas().any(Term::has_binder) && !self.formulas().any(|formula| formula.any(&is_infinite))
     }
 
+    /// Whether it has numbers that are too many to go through.
+    pub fn has_numbers(&self) -> bool {
+        let is_number = |term: &Term| term.sort().is_number() && term.sort().few_values().is_none();
+        self.formulas().any(|formula| formula.any(&is_number))
+    }
+
     /// Whether so many assignments keep their names that to follow their equations is most of the work.
     pub fn has_long_chain(&self) -> bool {
         const LONG: usize = 50;
         let is_assignment = |symbol: &&Symbol| symbol.kind() == SymbolKind::Local && !symbol.domain().is_empty();
-        self.prepared.equations.keys().filter(is_assignment).count() > LONG
+        self.prepared.kept.keys().filter(is_assignment).count() > LONG
     }
 
     /// Whether it is in the decidable fragment.

@@ -30,10 +30,12 @@ pub(crate) fn plan(query: &Query, options: &Options) -> Vec<Strategy> {
     } else if problem.has_long_chain() {
         vec![EMatching, GroundInstances, Z3, SmallModels, BoundedInstances, Mbqi]
     } else if problem.is_stratified() {
-        vec![GroundInstances, Z3, SmallModels, Opaque, EMatching, Mbqi]
-    } else {
+        vec![GroundInstances, Z3, SmallModels, EMatching, Mbqi]
+    } else if problem.has_numbers() {
         // Out here Z3's time depends on luck.
-        vec![Z3, Z3, GroundInstances, Opaque, BoundedInstances, SmallModels, EMatching, Mbqi]
+        vec![Z3, Z3, GroundInstances, BoundedInstances, SmallModels, EMatching, Mbqi]
+    } else {
+        vec![GroundInstances, Z3, Z3, SmallModels, BoundedInstances, EMatching, Mbqi]
     };
     if !options.scope.is_empty() || (!options.plain && problem.is_finite()) {
         plan.insert(0, Scoped);

@@ -3,7 +3,7 @@
 use induct_logic::{Skolemizer, Term};
 use induct_solver::finite::{Bounds, Grounder, Halt};
 use induct_solver::smt::{Instantiation, Outcome};
-use induct_solver::{Decision, Orders, bounded_instances, decide_by_instances, with_common_parts_hidden};
+use induct_solver::{Decision, Orders, bounded_instances, decide_by_instances, without_unread_locals};
 use itertools::Itertools;
 
 use super::answer::Evidence;
@@ -28,7 +28,6 @@ pub(crate) fn run(strategy: Strategy, turn: &mut Turn) -> Attempt {
             whole(turn, &query.problem_in(&prepared, Known::Kept), Instantiation::Both, evidence)
         }
         Strategy::GroundInstances => on_ground_instances(turn, evidence),
-        Strategy::Opaque => on_opaque_parts(turn, evidence),
         Strategy::BoundedInstances => on_bounded_instances(turn, evidence),
         Strategy::ByCases => by_cases(turn),
         Strategy::Scoped => within_scope(turn, evidence),
@@ -72,26 +71,14 @@ fn goal_first(turn: &Turn, problem: &Problem) -> Vec<Term> {
     formulas
 }
 
-/// To hide parts only adds models, so `unsat` is a proof and a model means nothing.
-fn on_opaque_parts(turn: &Turn, evidence: Evidence) -> Attempt {
-    let Some(formulas) = with_common_parts_hidden(&goal_first(turn, &turn.query.problem())) else {
-        return Attempt::Unsuited;
-    };
-    let to_confirm = turn.deadline.within(TURNS_TO_CONFIRM * turn.end.remaining());
-    match decide_by_instances(&formulas, Orders::AsNumbers, turn.seed, &turn.end, &to_confirm) {
-        Decision::Unsat => Attempt::Valid(evidence),
-        Decision::Unfinished { may_go_on: true, .. } => Attempt::Unfinished,
-        Decision::Unfinished { .. } | Decision::Model(_) | Decision::GaveUp => Attempt::Unsuited,
-    }
-}
-
 fn on_ground_instances(turn: &mut Turn, evidence: Evidence) -> Attempt {
     let problem = turn.query.problem();
-    let formulas = goal_first(turn, &problem);
+    let (formulas, relations) = problem.without_equations_of_relations(goal_first(turn, &problem));
+    let formulas = without_unread_locals(formulas, relations.iter().map(|relation| &relation.body));
     let to_confirm = turn.deadline.within(TURNS_TO_CONFIRM * turn.end.remaining());
-    // In the decidable fragment the terms are usually few. Either way may be the one that works, so they alternate.
-    let orders = if problem.is_stratified() == (turn.round % 2 == 1) { Orders::AsNumbers } else { Orders::ByInstances };
-    match decide_by_instances(&formulas, orders, turn.seed, &turn.end, &to_confirm) {
+    // Either way may be the one that works, so they alternate.
+    let orders = if turn.round.is_multiple_of(2) { Orders::ByInstances } else { Orders::AsNumbers };
+    match decide_by_instances(&formulas, &relations, orders, turn.seed, &turn.end, &to_confirm) {
         Decision::Unsat => Attempt::Valid(evidence),
         Decision::Unfinished { may_go_on, instances } => {
             turn.instances = formulas.into_iter().zip(instances).collect();

@@ -9,7 +9,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::compile::{Element, Kind, Node, Quantifier, Step};
+use super::compile::{Bound, CompiledPart, Element, Kind, Node, Step};
 use super::terms::{Application, Id, Ids, Terms};
 use super::universe::{Name, Universe};
 use crate::Deadline;
@@ -32,14 +32,25 @@ struct Table {
     default: Element,
 }
 
+/// Where the value of a named part comes from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum View {
+    /// From its body, in the candidate.
+    Actual,
+    /// From its atom, in the solution.
+    Assumed,
+}
+
 pub(super) struct Candidate<'s> {
     universe: Universe,
     tables: Vec<Table>,
     /// Whether a variable of an ordered sort also takes the numbers next to those that terms have.
     tries_neighbours: bool,
-    /// By a quantifier's number and the [`key`] of its free variables, whether some values decide it. A definition's
+    /// Whether a named part has the value of its atom wherever there is one.
+    pub trusts_atoms: bool,
+    /// By a part's number and the [`key`] of its arguments, whether it fails. A definition's
     /// quantifier is asked about again for every value of the variables around it.
-    decided: RefCell<FxHashMap<(usize, u64), bool>>,
+    failing: RefCell<FxHashMap<(usize, u64), bool>>,
     deadline: &'s Deadline,
     visits: Cell<u32>,
 }
@@ -67,7 +78,8 @@ impl<'s> Candidate<'s> {
             universe,
             tables,
             tries_neighbours: false,
-            decided: RefCell::default(),
+            trusts_atoms: true,
+            failing: RefCell::default(),
             deadline,
             visits: Cell::new(0),
         };
@@ -124,43 +136,57 @@ impl<'s> Candidate<'s> {
 
     pub fn try_neighbours(&mut self) {
         self.tries_neighbours = true;
-        self.decided.get_mut().clear();
+        self.failing.get_mut().clear();
+    }
+
+    pub fn doubt_atoms(&mut self) {
+        self.trusts_atoms = false;
+        self.failing.get_mut().clear();
     }
 
     pub fn element(&self, term: Id) -> Element {
         self.universe.elements[term as usize]
     }
 
-    pub fn holds(&self, node: &Node, bindings: &mut Vec<Element>) -> bool {
-        self.value(node, bindings) != 0
+    /// The position of the first atom with this head that has these arguments in the solution.
+    pub fn first_atom(&self, head: usize, args: &[Element]) -> Option<usize> {
+        self.tables[head].values.get(&key(args.iter().copied())).map(|(_, position)| *position)
     }
 
-    fn value(&self, node: &Node, bindings: &mut Vec<Element>) -> Element {
+    pub fn value(&self, view: View, node: &Node, bindings: &[Element]) -> Element {
         let args = &node.args;
+        let value = |node: &Node| match node.kind {
+            Kind::Var(position) => bindings[position],
+            _ => self.value(view, node, bindings),
+        };
         match &node.kind {
             Kind::Var(position) => bindings[*position],
             Kind::Truth(truth) => (*truth).into(),
-            Kind::App(head) => {
-                let key = key(args.iter().map(|arg| self.value(arg, bindings)));
+            Kind::Part(head, part) if view == View::Actual => {
+                let args: SmallVec<Element, 16> = args.iter().map(value).collect();
+                match self.tables[*head].values.get(&key(args.iter().copied())) {
+                    Some((assumed, _)) if self.trusts_atoms => *assumed,
+                    _ => (!self.fails(part, &args)).into(),
+                }
+            }
+            Kind::App(head) | Kind::Part(head, _) => {
                 let table = &self.tables[*head];
-                table.values.get(&key).map_or(table.default, |(value, _)| *value)
+                table.values.get(&key(args.iter().map(value))).map_or(table.default, |(value, _)| *value)
             }
             Kind::Numeral(value, _) => *value,
             Kind::Arith { op, sort, .. } => {
-                let exact = op.apply(self.value(&args[0], bindings).into(), self.value(&args[1], bindings).into());
+                let exact = op.apply(value(&args[0]).into(), value(&args[1]).into());
                 sort.fit(exact.unwrap_or(0)) as Element
             }
-            Kind::AtMost(gap) => {
-                (self.value(&args[0], bindings).saturating_add(*gap) <= self.value(&args[1], bindings)).into()
+            Kind::AtMost(gap) => (value(&args[0]).saturating_add(*gap) <= value(&args[1])).into(),
+            Kind::Not => (value(&args[0]) == 0).into(),
+            Kind::And => args.iter().all(|arg| value(arg) != 0).into(),
+            Kind::Or => args.iter().any(|arg| value(arg) != 0).into(),
+            Kind::Eq => (value(&args[0]) == value(&args[1])).into(),
+            Kind::Ite => {
+                let taken = if value(&args[0]) != 0 { 1 } else { 2 };
+                value(&args[taken])
             }
-            Kind::Not => (!self.holds(&args[0], bindings)).into(),
-            Kind::And => args.iter().all(|arg| self.holds(arg, bindings)).into(),
-            Kind::Or => args.iter().any(|arg| self.holds(arg, bindings)).into(),
-            Kind::Eq => (self.value(&args[0], bindings) == self.value(&args[1], bindings)).into(),
-            Kind::Ite => self.value(&args[if self.holds(&args[0], bindings) { 1 } else { 2 }], bindings),
-            Kind::Forall(quantifier) => (!self.is_decided(quantifier, &args[0], bindings)).into(),
-            // Any element will do, and not only the witness. So a witness is made only where it is lacking.
-            Kind::Exists(quantifier) => self.is_decided(quantifier, &args[0], bindings).into(),
         }
     }
 
@@ -170,42 +196,32 @@ impl<'s> Candidate<'s> {
         own.iter().chain(neighbours).copied()
     }
 
-    fn is_decided(&self, quantifier: &Quantifier, body: &Node, bindings: &mut Vec<Element>) -> bool {
-        let question = (quantifier.number, key(quantifier.free.iter().map(|position| bindings[*position])));
-        if let Some(known) = self.decided.borrow().get(&question) {
+    /// Whether the part's body is false for some values. Any will do, so a witness is made only where one is lacking.
+    pub fn fails(&self, part: &CompiledPart, args: &[Element]) -> bool {
+        let question = (part.number, key(args.iter().copied()));
+        if let Some(known) = self.failing.borrow().get(&question) {
             return *known;
         }
-        let outer = bindings.len();
-        bindings.resize(outer + quantifier.sorts.len(), 0);
-        let is_decided = self.follow(&quantifier.plan, body, bindings, &mut |_| ControlFlow::Break(())).is_break();
-        bindings.truncate(outer);
-        let mut decided = self.decided.borrow_mut();
-        if decided.len() == MAX_REMEMBERED {
-            decided.clear();
+        let fails =
+            self.follow(&part.plan, &part.body, &mut part.bindings(args), &mut |_| ControlFlow::Break(())).is_break();
+        let mut failing = self.failing.borrow_mut();
+        if failing.len() == MAX_REMEMBERED {
+            failing.clear();
         }
-        decided.insert(question, is_decided);
-        is_decided
+        failing.insert(question, fails);
+        fails
     }
 
-    /// Up to so `many` tuples of terms that falsify a universal's body, until time is up.
-    pub fn violations(
-        &self,
-        quantifier: &Quantifier,
-        body: &Node,
-        bindings: &mut Vec<Element>,
-        many: usize,
-    ) -> Vec<Names> {
-        let outer = bindings.len();
+    /// Up to so `many` tuples of terms that falsify the part's body, until time is up.
+    pub fn violations(&self, part: &CompiledPart, args: &[Element], many: usize) -> Vec<Names> {
         let mut found = Vec::new();
-        bindings.resize(outer + quantifier.sorts.len(), 0);
-        _ = self.follow(&quantifier.plan, body, bindings, &mut |all| {
-            let values = itertools::izip!(&quantifier.sorts, &quantifier.offsets, &all[outer..]);
-            let names =
-                values.map(|(sort, offsets, value)| self.universe.domains[*sort].name(*value, self.offsets(offsets)));
-            found.extend(names.collect::<Option<Names>>());
+        _ = self.follow(&part.plan, &part.body, &mut part.bindings(args), &mut |all| {
+            let name = |(bound, value): (&Bound, &Element)| {
+                self.universe.domain_of(bound).name(*value, self.offsets(&bound.offsets))
+            };
+            found.extend(part.bound.iter().zip(&all[args.len()..]).map(name).collect::<Option<Names>>());
             if found.len() < many { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         });
-        bindings.truncate(outer);
         found
     }
 
@@ -213,7 +229,7 @@ impl<'s> Candidate<'s> {
         &self,
         plan: &[Step],
         body: &Node,
-        bindings: &mut Vec<Element>,
+        bindings: &mut [Element],
         see: &mut dyn FnMut(&[Element]) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
         let Some((step, rest)) = plan.split_first() else { return see(bindings) };
@@ -223,13 +239,12 @@ impl<'s> Candidate<'s> {
             self.visits.set(0);
             return ControlFlow::Break(());
         }
-        let is_universal = matches!(body.kind, Kind::Or);
         match step {
-            Step::Test(part) if self.holds(&body.args[*part], bindings) == is_universal => ControlFlow::Continue(()),
+            Step::Test(part) if self.value(View::Actual, &body.args[*part], bindings) != 0 => ControlFlow::Continue(()),
             Step::Test(_) => self.follow(rest, body, bindings, see),
-            Step::Each { position, sort, offsets } => {
-                let domain = &self.universe.domains[*sort];
-                let shifted = domain.shifted(self.offsets(offsets));
+            Step::Each { position, bound } => {
+                let domain = self.universe.domain_of(bound);
+                let shifted = domain.shifted(self.offsets(&bound.offsets));
                 domain.elements.iter().chain(&shifted).try_for_each(|element| {
                     bindings[*position] = *element;
                     self.follow(rest, body, bindings, see)
@@ -242,7 +257,7 @@ impl<'s> Candidate<'s> {
                         bindings[position] = *element;
                         true
                     }
-                    _ => self.value(arg, bindings) == *element,
+                    _ => self.value(View::Actual, arg, bindings) == *element,
                 });
                 if matches { self.follow(rest, body, bindings, see) } else { ControlFlow::Continue(()) }
             }),

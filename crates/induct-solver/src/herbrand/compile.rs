@@ -1,11 +1,13 @@
-//! Formulas with numbers for names, and for each quantifier a plan for finding where it fails.
+//! Formulas with numbers for names, and for each part a plan for finding where it fails.
 
-use induct_logic::{Arith, Op, Sort, Term, Value, Var};
+use std::rc::Rc;
+
+use induct_logic::{Arith, Op, OrderedMap, Sort, Symbol, Term, Value, Var};
 use itertools::Itertools;
 
 use super::terms::{Id, Terms, is_ordered};
 use crate::finite::Halt;
-use crate::quantifiers::witnesses::Witnesses;
+use crate::quantifiers::parts::Part;
 
 /// A class of equal terms, numbered within its sort. A truth value is 0 or 1, and a number is itself.
 pub(super) type Element = i32;
@@ -17,6 +19,8 @@ pub(super) enum Kind {
     Numeral(Element, Id),
     /// A symbol, or arithmetic that is taken as an unknown function.
     App(usize),
+    /// A symbol that names a part.
+    Part(usize, Rc<CompiledPart>),
     /// Arithmetic on few values, or an offset by a numeral.
     Arith {
         op: Arith,
@@ -30,60 +34,116 @@ pub(super) enum Kind {
     Or,
     Eq,
     Ite,
-    /// Its one argument is a disjunction.
-    Forall(Quantifier),
-    /// Its one argument is a conjunction.
-    Exists(Quantifier),
 }
 
 pub(super) struct Node {
     pub kind: Kind,
     pub args: Vec<Node>,
     pub is_formula: bool,
-    pub has_quantifier: bool,
+    pub has_part: bool,
 }
 
-pub(super) struct Quantifier {
+/// A [`Part`]. Its parameters come first among the variables in scope.
+pub(super) struct CompiledPart {
     pub number: usize,
-    /// The positions of its free variables.
-    pub free: Vec<usize>,
-    /// The sorts of those that it binds.
-    pub sorts: Vec<usize>,
-    /// For each of those, the constants that are added to it. Its values are then tried so far below each term too.
-    pub offsets: Vec<Vec<Element>>,
-    /// For an existential one, a term for each of those.
-    pub witnesses: Vec<Node>,
-    /// Whether it applies a function to one of them, or has an existential quantifier that depends on one.
+    /// How the body uses each parameter.
+    params: Vec<Usage>,
+    pub bound: Vec<Bound>,
+    /// A disjunction.
+    pub body: Node,
+    /// The heads of its witnesses.
+    pub witnesses: Vec<usize>,
+    /// Whether an instance leads to new terms.
     pub makes_terms: bool,
     pub plan: Vec<Step>,
 }
 
-/// A step in the search for values that make every disjunct false, or every conjunct true.
+pub(super) type CompiledParts = OrderedMap<Symbol, Rc<CompiledPart>>;
+
+/// A variable that a part binds.
+#[derive(Clone)]
+pub(super) struct Bound {
+    pub sort: usize,
+    pub role: Option<usize>,
+    /// The constants that are added to it. Its values are then tried so far below each term too.
+    pub offsets: Vec<Element>,
+}
+
+/// What a formula does with a variable, also within the parts that it names.
+#[derive(Default)]
+struct Usage {
+    is_under_function: bool,
+    offsets: Vec<Element>,
+}
+
+/// A step in the search for values that make every disjunct false.
 pub(super) enum Step {
     /// Tries each value of a variable.
-    Each { position: usize, sort: usize, offsets: Vec<Element> },
-    /// Tries each true tuple of a relation that a part needs to be true. The flagged arguments get their values so.
+    Each { position: usize, bound: Bound },
+    /// Tries each true tuple of a relation that a disjunct denies. The flagged arguments get their values so.
     Rows { part: usize, head: usize, binds: Vec<bool> },
-    /// Goes on only if this part is as it must be.
+    /// Goes on only if this disjunct is false.
     Test(usize),
 }
 
 struct Compiler<'a> {
     terms: &'a mut Terms,
-    quantifiers: &'a mut Vec<Term>,
-    witnesses: &'a mut Witnesses,
+    parts: &'a CompiledParts,
     scope: Vec<Var>,
 }
 
+impl CompiledPart {
+    pub fn new(part: &Part, earlier: &CompiledParts, terms: &mut Terms) -> Result<Self, Halt> {
+        let (mut bound, mut witnesses, mut makes_terms) = (Vec::new(), Vec::new(), false);
+        for (var, witness) in part.bound.iter().zip(&part.witnesses) {
+            let (sort, usage) = (terms.sort(var.sort())?, Usage::of(var, &part.body, earlier));
+            makes_terms |= usage.is_under_function;
+            let role = witness.head().and_then(|symbol| terms.roles.of(symbol));
+            bound.push(Bound { sort, role, offsets: usage.offsets });
+            witnesses.push(terms.heads.insert_full((witness.op().clone(), sort)).0);
+        }
+        let params = part.params.iter().map(|param| Usage::of(param, &part.body, earlier)).collect();
+        let scope = [&part.params[..], &part.bound[..]].concat();
+        let body = Compiler { terms, parts: earlier, scope }.disjunction(&part.body)?;
+        let plan = plan(part, &bound, &body);
+        Ok(Self { number: earlier.len(), params, bound, body, witnesses, makes_terms, plan })
+    }
+
+    /// The arguments, and room for the bound variables.
+    pub fn bindings(&self, args: &[Element]) -> Vec<Element> {
+        args.iter().copied().chain(self.bound.iter().map(|_| 0)).collect()
+    }
+}
+
+impl Usage {
+    fn of(var: &Var, formula: &Term, parts: &CompiledParts) -> Self {
+        let mut usage = Usage::default();
+        formula.visit(&mut |term| {
+            if !term.free_vars().contains(var) {
+                return;
+            }
+            let is_open_sort = term.sort().is_uninterpreted() || is_ordered(term.sort());
+            usage.is_under_function |= is_open_sort && matches!(term.op(), Op::App(_) | Op::Arith(_));
+            if let Some((base, amount)) = as_offset(term)
+                && base.as_var() == Some(var)
+                && is_ordered(var.sort())
+            {
+                usage.offsets.extend(Element::try_from(amount));
+            }
+            let params = term.head().and_then(|symbol| parts.get(symbol)).map_or(&[][..], |part| &part.params);
+            for (param, _) in params.iter().zip(term.args()).filter(|(_, arg)| arg.as_var() == Some(var)) {
+                usage.is_under_function |= param.is_under_function;
+                usage.offsets.extend(&param.offsets);
+            }
+        });
+        Usage { offsets: usage.offsets.into_iter().unique().collect(), ..usage }
+    }
+}
+
 impl Node {
-    /// The formula must be in quantifier normal form. Its quantifiers are added to `quantifiers`.
-    pub fn compile(
-        formula: &Term,
-        terms: &mut Terms,
-        quantifiers: &mut Vec<Term>,
-        witnesses: &mut Witnesses,
-    ) -> Result<Self, Halt> {
-        Compiler { terms, quantifiers, witnesses, scope: Vec::new() }.node(formula)
+    /// The formula must be ground.
+    pub fn compile(formula: &Term, parts: &CompiledParts, terms: &mut Terms) -> Result<Self, Halt> {
+        Compiler { terms, parts, scope: Vec::new() }.node(formula)
     }
 
     pub fn unsigned(&self) -> &Self {
@@ -91,9 +151,8 @@ impl Node {
     }
 
     fn formula(kind: Kind, args: Vec<Node>) -> Self {
-        let has_quantifier =
-            matches!(kind, Kind::Forall(_) | Kind::Exists(_)) || args.iter().any(|arg| arg.has_quantifier);
-        Self { kind, args, is_formula: true, has_quantifier }
+        let has_part = matches!(kind, Kind::Part(..)) || args.iter().any(|arg| arg.has_part);
+        Self { kind, args, is_formula: true, has_part }
     }
 }
 
@@ -105,17 +164,18 @@ impl Compiler<'_> {
     fn node(&mut self, term: &Term) -> Result<Node, Halt> {
         let sort = self.terms.sort(term.sort())?;
         let kind = match term.op() {
-            Op::Forall(vars) | Op::Exists(vars) => return self.quantifier(term, vars),
-            Op::Or | Op::Implies => return self.junction(true, &disjuncts(term, true)),
+            Op::Or | Op::Implies => return self.disjunction(term),
             Op::Literal(value) if term.sort().is_bool() => Kind::Truth(*value != 0),
             Op::Literal(value) if term.sort().is_number() => {
                 Kind::Numeral(Element::try_from(*value).map_err(|_| Halt::Unbounded)?, self.terms.numeral(*value, sort))
             }
             Op::App(symbol) if let Some(is_strict) = self.terms.orders.get(symbol) => Kind::AtMost((*is_strict).into()),
+            Op::App(symbol) if let Some(part) = self.parts.get(symbol) => {
+                Kind::Part(self.terms.heads.insert_full((term.op().clone(), sort)).0, part.clone())
+            }
             Op::Literal(_) | Op::App(_) => Kind::App(self.terms.heads.insert_full((term.op().clone(), sort)).0),
             Op::Var(var) => Kind::Var(self.position(var)?),
             Op::And => Kind::And,
-            _ if term.has_binder() => return Err(Halt::Unbounded),
             Op::Not => Kind::Not,
             Op::Eq => Kind::Eq,
             Op::Ite => Kind::Ite,
@@ -135,40 +195,11 @@ impl Compiler<'_> {
         Ok(Node { is_formula: term.sort().is_bool(), ..Node::formula(kind, args) })
     }
 
-    /// The disjunction of signed parts if `sign`, and its negation otherwise.
-    fn junction(&mut self, sign: bool, parts: &[(&Term, bool)]) -> Result<Node, Halt> {
-        let signed = |(part, own): &(&Term, bool)| {
-            self.node(part).map(|it| if *own == sign { it } else { Node::formula(Kind::Not, vec![it]) })
+    fn disjunction(&mut self, formula: &Term) -> Result<Node, Halt> {
+        let signed = |(disjunct, sign): (&Term, bool)| {
+            self.node(disjunct).map(|it| if sign { it } else { Node::formula(Kind::Not, vec![it]) })
         };
-        Ok(Node::formula(if sign { Kind::Or } else { Kind::And }, parts.iter().map(signed).try_collect()?))
-    }
-
-    fn quantifier(&mut self, term: &Term, vars: &[Var]) -> Result<Node, Halt> {
-        let is_universal = matches!(term.op(), Op::Forall(_));
-        let (outer, parts) = (self.scope.len(), disjuncts(&term.args()[0], is_universal));
-        let free = term.free_vars().iter().map(|var| self.position(var)).try_collect()?;
-        let sorts: Vec<usize> = vars.iter().map(|var| self.terms.sort(var.sort())).try_collect()?;
-        // A witness must be one term, and a formula is now one truth value and now the other.
-        if !is_universal && vars.iter().any(|var| var.sort().is_bool()) {
-            return Err(Halt::Unbounded);
-        }
-        let witnesses = if is_universal { Vec::new() } else { self.witnesses.of(term) };
-        let witnesses = witnesses.iter().map(|witness| self.node(witness)).try_collect()?;
-        self.scope.extend_from_slice(vars);
-        let body = self.junction(is_universal, &parts)?;
-        self.scope.truncate(outer);
-        let makes_terms = term.any(&|it| {
-            let is_open_sort = it.sort().is_uninterpreted() || is_ordered(it.sort());
-            let is_new =
-                matches!(it.op(), Op::Exists(_)) || (matches!(it.op(), Op::App(_) | Op::Arith(_)) && is_open_sort);
-            is_new && it.free_vars().iter().any(|var| vars.contains(var))
-        });
-        let offsets = vars.iter().map(|var| offsets_of(var, term)).collect_vec();
-        let number = self.quantifiers.len();
-        let plan = plan(vars, &sorts, &offsets, outer, &parts, &body);
-        self.quantifiers.push(term.clone());
-        let quantifier = Quantifier { number, free, sorts, offsets, witnesses, makes_terms, plan };
-        Ok(Node::formula(if is_universal { Kind::Forall(quantifier) } else { Kind::Exists(quantifier) }, vec![body]))
+        Ok(Node::formula(Kind::Or, disjuncts(formula).into_iter().map(signed).try_collect()?))
     }
 }
 
@@ -183,40 +214,20 @@ fn as_offset(term: &Term) -> Option<(&Term, Value)> {
     }
 }
 
-fn offsets_of(var: &Var, formula: &Term) -> Vec<Element> {
-    let mut offsets = Vec::new();
-    if is_ordered(var.sort()) {
-        formula.visit(&mut |term| {
-            if let Some((base, amount)) = as_offset(term)
-                && base.as_var() == Some(var)
-            {
-                offsets.extend(Element::try_from(amount));
-            }
-        });
-    }
-    offsets.into_iter().unique().collect()
-}
-
-fn disjuncts(formula: &Term, sign: bool) -> Vec<(&Term, bool)> {
+fn disjuncts(formula: &Term) -> Vec<(&Term, bool)> {
     let mut parts = Vec::new();
-    formula.signed_disjuncts(sign, &mut parts);
+    formula.signed_disjuncts(true, &mut parts);
     parts
 }
 
 /// Relations of the state are sparse, so their tuples are gone through first. Each test comes as early as it can.
-fn plan(
-    vars: &[Var],
-    sorts: &[usize],
-    offsets: &[Vec<Element>],
-    outer: usize,
-    parts: &[(&Term, bool)],
-    body: &Node,
-) -> Vec<Step> {
+fn plan(of: &Part, bound: &[Bound], body: &Node) -> Vec<Step> {
+    let (vars, parts) = (&of.bound, disjuncts(&of.body));
     let (mut unbound, mut untested, mut plan) = (vars.iter().collect_vec(), (0..parts.len()).collect_vec(), Vec::new());
     loop {
         let lacking = |part: &Term| part.free_vars().iter().filter(|var| unbound.contains(var)).count();
         let ready = untested.extract_if(.., |part| lacking(parts[*part].0) == 0);
-        plan.extend(ready.sorted_by_key(|part| parts[*part].0.size()).map(Step::Test));
+        plan.extend(ready.sorted_by_key(|part| (body.args[*part].has_part, parts[*part].0.size())).map(Step::Test));
         let rank = |part: &usize| {
             let (atom, sign) = parts[*part];
             let is_plain = atom.args().iter().all(|arg| arg.as_var().is_some() || lacking(arg) == 0);
@@ -236,7 +247,7 @@ fn plan(
             plan.push(Step::Rows { part: next, head: *head, binds });
             untested.retain(|other| *other != next);
         } else if let Some(index) = vars.iter().position(|var| part.free_vars().contains(var) && take(var)) {
-            plan.push(Step::Each { position: outer + index, sort: sorts[index], offsets: offsets[index].clone() });
+            plan.push(Step::Each { position: of.params.len() + index, bound: bound[index].clone() });
         }
     }
 }

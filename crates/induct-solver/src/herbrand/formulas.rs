@@ -1,14 +1,14 @@
-//! Formulas at ground terms, as clauses. A quantifier is a variable that implies its instances so far.
+//! Formulas at ground terms, as clauses. The atom of a part implies its instances so far, and follows
+//! from its body at its witnesses.
 
-use induct_logic::{OrderedMap, OrderedSet, Term, Value};
+use induct_logic::Value;
 use itertools::Itertools;
 use smallvec::SmallVec;
 
-use super::compile::{Kind, Node, Quantifier};
+use super::blame::Need;
+use super::compile::{Kind, Node};
 use super::terms::{Application, Id, Ids, TRUTHS, Terms, is_ordered};
-use crate::Deadline;
 use crate::finite::{Halt, Lit};
-use crate::quantifiers::instances::Choice;
 
 const MAX_CASES: usize = 4_096;
 
@@ -17,64 +17,26 @@ type Cases<T> = SmallVec<(T, Lit), 1>;
 
 pub(super) struct Formulas {
     pub terms: Terms,
-    /// By number.
-    pub quantifiers: Vec<Term>,
-    /// For a quantifier and values of its free variables, its literal and the values that it has been instantiated at.
-    instantiated: OrderedMap<(usize, Ids), (Lit, OrderedSet<Ids>)>,
-}
-
-impl Quantifier {
-    pub fn key(&self, bindings: &[Id]) -> (usize, Ids) {
-        (self.number, self.free.iter().map(|position| bindings[*position]).collect())
-    }
-
-    fn own<'b>(&self, bindings: &'b [Id]) -> &'b [Id] {
-        &bindings[bindings.len() - self.sorts.len()..]
-    }
 }
 
 impl Formulas {
-    pub fn new(deadline: &Deadline) -> Self {
-        Self { terms: Terms::new(deadline), quantifiers: Vec::new(), instantiated: OrderedMap::default() }
-    }
-
-    fn entry(&mut self, quantifier: &Quantifier, bindings: &[Id]) -> &mut (Lit, OrderedSet<Ids>) {
-        self.instantiated
-            .entry(quantifier.key(bindings))
-            .or_insert_with(|| (self.terms.circuit.fresh(), OrderedSet::default()))
-    }
-
-    pub fn has_instance(&self, quantifier: &Quantifier, bindings: &[Id]) -> bool {
-        self.instantiated
-            .get(&quantifier.key(bindings))
-            .is_some_and(|(_, made)| made.contains(quantifier.own(bindings)))
-    }
-
-    pub fn instantiate(&mut self, quantifier: &Quantifier, body: &Node, bindings: &[Id]) -> Result<(), Halt> {
-        let (holds, made) = self.entry(quantifier, bindings);
-        let holds = *holds;
-        if made.insert(quantifier.own(bindings).into()) { self.require(holds, body, bindings) } else { Ok(()) }
-    }
-
-    /// The bindings under an existential quantifier.
-    pub fn witnessed(&mut self, quantifier: &Quantifier, bindings: &[Id]) -> Result<Vec<Id>, Halt> {
-        let witnesses = self.tuples(&quantifier.witnesses, bindings)?;
-        Ok([bindings, &witnesses[0].0].concat())
-    }
-
-    /// Pairs of a quantifier's number and a count of its instances.
-    pub fn instance_counts(&self) -> impl Iterator<Item = (usize, usize)> {
-        self.instantiated.iter().map(|((number, _), (_, made))| (*number, made.len()))
-    }
-
-    pub fn choice(&self) -> Choice {
-        let written = self.terms.written();
-        let write = |terms: &Ids| terms.iter().map(|term| written[*term as usize].clone()).collect_vec();
-        let mut choice = Choice::default();
-        for ((number, free), (_, made)) in &self.instantiated {
-            choice.entry((self.quantifiers[*number].clone(), write(free))).or_default().extend(made.iter().map(write));
+    pub fn open(&mut self, Need { part, atom, values, depth, .. }: &Need) -> Result<(), Halt> {
+        let (args, holds) = (self.terms.atoms.keys()[*atom].args.clone(), self.terms.atoms[*atom]);
+        if let Some(values) = values {
+            return self.require(holds, &part.body, &[&args[..], &values[..]].concat());
         }
-        choice
+        let mut bindings = args.to_vec();
+        for head in &part.witnesses {
+            // A witness must be one term, and a formula is now one truth value and now the other.
+            if self.terms.sort_at(self.terms.heads[*head].1).is_bool() {
+                return Err(Halt::Unbounded);
+            }
+            bindings.push(self.terms.term_of_depth(Application { head: *head, args: args.clone() }, *depth));
+        }
+        for disjunct in self.literals(&part.body.args, &bindings)? {
+            self.terms.circuit.require([holds, !disjunct]);
+        }
+        Ok(())
     }
 
     pub fn require(&mut self, condition: Lit, node: &Node, bindings: &[Id]) -> Result<(), Halt> {
@@ -95,7 +57,7 @@ impl Formulas {
         nodes.iter().map(|node| self.literal(node, bindings)).try_collect()
     }
 
-    pub fn literal(&mut self, node: &Node, bindings: &[Id]) -> Result<Lit, Halt> {
+    fn literal(&mut self, node: &Node, bindings: &[Id]) -> Result<Lit, Halt> {
         let mut any_case = |holds: &dyn Fn(&mut Terms, Ids) -> Lit| {
             let (cases, terms) = (self.tuples(&node.args, bindings)?, &mut self.terms);
             let way = |(args, condition)| {
@@ -106,16 +68,13 @@ impl Formulas {
             Ok(terms.circuit.or(ways))
         };
         match &node.kind {
-            Kind::App(head) => any_case(&|terms, args| terms.atom(Application { head: *head, args })),
+            Kind::App(head) | Kind::Part(head, _) => {
+                any_case(&|terms, args| terms.atom(Application { head: *head, args }))
+            }
             Kind::Eq if !node.args[0].is_formula => any_case(&|terms, sides| terms.equation(sides[0], sides[1])),
             Kind::AtMost(gap) => any_case(&|terms, sides| at_most(terms, sides[0], (*gap).into(), sides[1])),
             Kind::Truth(truth) => Ok(self.terms.circuit.constant(*truth)),
             Kind::Var(position) => Ok(self.terms.circuit.constant(bindings[*position] == TRUTHS[1])),
-            Kind::Forall(quantifier) => Ok(self.entry(quantifier, bindings).0),
-            Kind::Exists(quantifier) => {
-                let bindings = self.witnessed(quantifier, bindings)?;
-                self.literal(&node.args[0], &bindings)
-            }
             kind => {
                 let (parts, circuit) = (self.literals(&node.args, bindings)?, &mut self.terms.circuit);
                 Ok(match kind {

@@ -1,9 +1,11 @@
 //! Finds the instances of the quantifiers that refute some formulas, or else a finite model of them.
 //!
-//! A SAT solver proposes a structure over the ground terms so far. Whatever that structure violates, be it a law of
-//! equality or an instance of a quantifier, is added, and the solver is asked again. In the decidable fragment there
-//! are only so many terms, so this ends. Numbers are compared and offset by constants in a theory of differences, and
-//! a quantifier over them ranges over those that the terms have. A totally ordered sort is treated in the same way.
+//! A SAT solver proposes a structure over the ground terms so far, and takes each [named part](crate::quantifiers::parts)
+//! for an atom like any other. Whatever that structure violates is added, and the solver is asked again: a law of
+//! equality, an instance of a part that it took for true, or the witnesses of one that it took for false. In the
+//! decidable fragment there are only so many terms, so this ends. Numbers are compared and offset by constants in a
+//! theory of differences, and a quantifier over them ranges over those that the terms have. A totally ordered sort is
+//! treated in the same way.
 //!
 //! The search only proposes: Z3 checks the instances, and the evaluator the model.
 
@@ -12,21 +14,25 @@ mod candidate;
 mod compile;
 mod differences;
 mod formulas;
+mod roles;
 mod terms;
 mod universe;
 
-use induct_logic::{Structure, Term};
+use std::rc::Rc;
+
+use induct_logic::{Op, OrderedMap, Structure, Term};
 use itertools::Itertools;
 
-use self::blame::{Blame, Violation};
+use self::blame::{Blame, Need, Opened, Values};
 use self::candidate::Candidate;
-use self::compile::Node;
+use self::compile::{CompiledPart, CompiledParts, Node};
 use self::formulas::Formulas;
+use self::roles::Roles;
+use self::terms::{Application, Ids, Terms, is_ordered};
 use crate::Deadline;
 use crate::finite::{Halt, Lit};
-use crate::quantifiers::instances::Choice;
 use crate::quantifiers::orders::TotalOrder;
-use crate::quantifiers::witnesses::Witnesses;
+use crate::quantifiers::parts::{Opening, Parts};
 
 /// So many instances of one quantifier are added at a time. No one number suits all problems, so the seed picks.
 const BATCHES: [usize; 3] = [200, 24, 600];
@@ -46,88 +52,119 @@ pub enum Searched {
 
 /// Decides whether closed first-order formulas can all hold. Nothing checks its answer.
 pub fn search(formulas: &[Term], seed: u32, deadline: &Deadline) -> Result<Searched, Halt> {
-    Herbrand::new(formulas, &[], &mut Witnesses::new(), seed, deadline)?.search(deadline)
+    let mut parts = Parts::new(&[]);
+    let named = formulas.iter().map(|formula| parts.named(formula)).collect_vec();
+    Herbrand::new(&named, &parts, &[], seed, deadline)?.search(deadline)
 }
 
 pub(crate) struct Herbrand {
     formulas: Formulas,
     /// Each formula, with the literal that switches it on.
     roots: Vec<(Node, Lit)>,
-    /// For each formula, how many quantifiers it and those before it have.
-    quantifiers_until: Vec<usize>,
+    opened: Opened,
+    /// For each formula, how many openings it has asked for.
+    pub instance_counts: Vec<usize>,
     batch: usize,
 }
 
 impl Herbrand {
-    /// The laws of the `orders` need no instances, and a model leaves their relations out.
+    /// The formulas have no quantifier. The laws of the `orders` need no instances, and a model leaves their relations out.
     pub fn new(
-        given: &[Term],
+        named: &[Term],
+        parts: &Parts,
         orders: &[TotalOrder],
-        witnesses: &mut Witnesses,
         seed: u32,
         deadline: &Deadline,
     ) -> Result<Self, Halt> {
-        let mut formulas = Formulas::new(deadline);
+        let mut wanted = named.to_vec();
+        for law in orders.iter().flat_map(|order| &order.laws) {
+            wanted[*law] = Term::bool(true);
+        }
+        let reached = parts.reached_from(&wanted);
+        let parts = parts.by_name.iter().filter(|(name, _)| reached.contains(*name));
+        let mut formulas = Formulas { terms: Terms::new(Roles::new(&wanted, parts.clone()), deadline) };
         formulas.terms.orders = orders.iter().map(|order| (order.relation.clone(), order.is_strict)).collect();
+        let mut compiled = CompiledParts::default();
+        for (name, part) in parts {
+            let part = CompiledPart::new(part, &compiled, &mut formulas.terms)?;
+            compiled.insert(name.clone(), Rc::new(part));
+        }
         let mut roots = Vec::new();
-        let mut quantifiers_until = Vec::new();
-        for (position, formula) in given.iter().enumerate() {
-            let is_law = orders.iter().any(|order| order.laws.contains(&position));
-            let normal = if is_law { Term::bool(true) } else { formula.quantifier_normal_form() };
-            let node = Node::compile(&normal, &mut formulas.terms, &mut formulas.quantifiers, witnesses)?;
+        for formula in &wanted {
+            let node = Node::compile(formula, &compiled, &mut formulas.terms)?;
             let switch = formulas.terms.circuit.fresh();
             formulas.require(switch, &node, &[])?;
             roots.push((node, switch));
-            quantifiers_until.push(formulas.quantifiers.len());
         }
         formulas.terms.inhabit();
-        Ok(Self { formulas, roots, quantifiers_until, batch: BATCHES[seed as usize % BATCHES.len()] })
+        let batch = BATCHES[seed as usize % BATCHES.len()];
+        Ok(Self { formulas, instance_counts: vec![0; roots.len()], roots, opened: Opened::default(), batch })
     }
 
     pub fn search(&mut self, deadline: &Deadline) -> Result<Searched, Halt> {
-        let switches = self.roots.iter().map(|(_, switch)| *switch).collect_vec();
+        let Self { formulas, roots, opened, instance_counts, batch } = self;
+        let switches = roots.iter().map(|(_, switch)| *switch).collect_vec();
         let mut growth = FIRST_BATCH_OF_TERMS;
-        let mut widenings = if self.formulas.terms.sorts.keys().any(terms::is_ordered) { MAX_WIDENINGS } else { 0 };
-        while self.formulas.terms.solve(&switches, deadline).ok_or(Halt::Stopped)? {
-            let Some(mut candidate) = Candidate::read(&mut self.formulas.terms, deadline)? else { continue };
-            // Instances that make new terms wait until nothing else is left, and the shallowest go first.
-            let mut violations = Blame::all(&self.roots, &mut self.formulas, &candidate, false, self.batch)?;
-            if violations.is_empty() {
-                violations = Blame::all(&self.roots, &mut self.formulas, &candidate, true, growth.min(self.batch))?;
-                growth += 1;
+        let mut widenings = if formulas.terms.sorts.keys().any(is_ordered) { MAX_WIDENINGS } else { 0 };
+        while formulas.terms.solve(&switches, deadline).ok_or(Halt::Stopped)? {
+            let Some(mut candidate) = Candidate::read(&mut formulas.terms, deadline)? else { continue };
+            let mut needs_of =
+                |candidate: &Candidate| Blame::needs(roots, &mut formulas.terms, opened, candidate, *batch);
+            // Where new terms never cease, some part is always at odds with its atom, and would hide the instances that
+            // rest on it. So the atoms are first taken at their word.
+            let mut needs = needs_of(&candidate);
+            if needs.iter().all(|need| need.depth > 0) {
+                candidate.doubt_atoms();
+                needs.extend(needs_of(&candidate));
             }
-            if violations.is_empty() && widenings > 0 {
+            if needs.is_empty() && widenings > 0 {
                 widenings -= 1;
                 candidate.try_neighbours();
-                violations = Blame::all(&self.roots, &mut self.formulas, &candidate, true, growth.min(self.batch))?;
+                needs = needs_of(&candidate);
             }
             if deadline.is_due() {
                 return Err(Halt::Stopped);
-            } else if violations.is_empty() {
-                return Ok(Searched::Model(candidate.structure(&self.formulas.terms)));
+            } else if needs.is_empty() {
+                return Ok(Searched::Model(candidate.structure(&formulas.terms)));
             }
-            let depth = |violation: &Violation| {
-                let depths = violation.bindings.iter().map(|term| self.formulas.terms.depth(*term));
-                depths.max().filter(|_| violation.quantifier.makes_terms)
-            };
-            for Violation { quantifier, body, bindings } in violations.into_iter().min_set_by_key(depth) {
-                self.formulas.instantiate(quantifier, body, &bindings)?;
+            for need in most_pressing(needs, &mut growth) {
+                if opened.entry(need.atom).or_default().insert(need.values.clone()) {
+                    formulas.open(&need)?;
+                    instance_counts[need.root] += 1;
+                }
             }
         }
-        Ok(Searched::Refuted(switches.iter().positions(|it| self.formulas.terms.circuit.is_in_core(*it)).collect()))
+        Ok(Searched::Refuted(switches.iter().positions(|it| formulas.terms.circuit.is_in_core(*it)).collect()))
     }
 
-    /// For each formula, how many instances of its quantifiers have been made.
-    pub fn instance_counts(&self) -> Vec<usize> {
-        let mut counts = vec![0; self.roots.len()];
-        for (quantifier, count) in self.formulas.instance_counts() {
-            counts[self.quantifiers_until.partition_point(|until| *until <= quantifier)] += count;
+    /// The openings that have been made.
+    pub fn openings(&self) -> Vec<Opening> {
+        let terms = &self.formulas.terms;
+        let written = terms.written();
+        let write = |ids: &Ids| ids.iter().map(|id| written[*id as usize].clone()).collect_vec();
+        let mut openings = Vec::new();
+        for (atom, made) in &self.opened {
+            let Application { head, args } = &terms.atoms.keys()[*atom];
+            let Op::App(part) = &terms.heads[*head].0 else { continue };
+            let opening =
+                |values: &Values| Opening { part: part.clone(), args: write(args), values: values.as_ref().map(write) };
+            openings.extend(made.iter().map(opening));
         }
-        counts
+        openings
     }
+}
 
-    /// The instances that have been made.
-    pub fn choice(&self) -> Choice {
-        self.formulas.choice()
+/// What makes new terms waits until nothing else is left. Then the shallowest goes first, up to `growth` for each part.
+fn most_pressing<'n>(needs: Vec<Need<'n>>, growth: &mut usize) -> Vec<Need<'n>> {
+    let mut needs = needs.into_iter().min_set_by_key(|need| need.depth);
+    if needs.iter().all(|need| need.depth > 0) {
+        let mut counts: OrderedMap<usize, usize> = OrderedMap::default();
+        needs.retain(|need| {
+            let count = counts.entry(need.part.number).or_default();
+            *count += 1;
+            *count <= *growth
+        });
+        *growth += 1;
     }
+    needs
 }

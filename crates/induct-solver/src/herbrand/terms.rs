@@ -8,6 +8,7 @@ use itertools::Itertools;
 use smallvec::SmallVec;
 
 use super::differences::{Differences, Linear};
+use super::roles::Roles;
 use crate::Deadline;
 use crate::finite::{Circuit, Halt, Lit};
 
@@ -42,6 +43,9 @@ pub(super) struct Terms {
     pub equations: OrderedMap<[Id; 2], Lit>,
     /// The relations that order an uninterpreted sort, each with whether it is strict.
     pub orders: OrderedMap<Symbol, bool>,
+    pub roles: Roles,
+    /// For each term, its role unless it has none or all.
+    pub role_of_term: Vec<Option<usize>>,
     differences: Differences,
     /// For each term of an ordered sort, what it is to `differences`.
     linear: Vec<Option<Linear>>,
@@ -53,7 +57,7 @@ pub(super) fn is_ordered(sort: &Sort) -> bool {
 }
 
 impl Terms {
-    pub fn new(deadline: &Deadline) -> Self {
+    pub fn new(roles: Roles, deadline: &Deadline) -> Self {
         let mut terms = Self {
             circuit: Circuit::new(deadline, None),
             sorts: OrderedMap::default(),
@@ -62,6 +66,8 @@ impl Terms {
             atoms: OrderedMap::default(),
             equations: OrderedMap::default(),
             orders: OrderedMap::default(),
+            roles,
+            role_of_term: Vec::new(),
             differences: Differences::new(),
             linear: Vec::new(),
         };
@@ -167,15 +173,24 @@ impl Terms {
     }
 
     pub fn term(&mut self, application: Application) -> Id {
+        let depth = application.args.iter().map(|arg| self.depth(*arg) + 1).max().unwrap_or(0);
+        self.term_of_depth(application, depth)
+    }
+
+    /// If the term is new, it counts as so deep.
+    pub fn term_of_depth(&mut self, application: Application, depth: usize) -> Id {
         if let Some(known) = self.terms.get_index_of(&application) {
             return known as Id;
         }
-        let depth = application.args.iter().map(|arg| self.depth(*arg) + 1).max().unwrap_or(0);
         let sort = self.heads[application.head].1;
         let values = self.sorts[sort].clone();
         let is_linear = is_ordered(self.sort_at(sort)) || self.has_order(self.sort_at(sort));
         let linear = is_linear.then(|| self.linearise(&application));
         self.linear.push(linear);
+        self.role_of_term.push(match &self.heads[application.head].0 {
+            Op::App(symbol) => self.roles.of(symbol),
+            _ => application.args.iter().find_map(|arg| self.role_of_term[*arg as usize]),
+        });
         let term = self.terms.insert_full(application, depth).0 as Id;
         if !values.is_empty() {
             let cases = values.into_iter().map(|value| self.equation(term, value)).collect_vec();

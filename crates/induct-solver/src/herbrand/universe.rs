@@ -2,10 +2,11 @@
 
 use std::collections::VecDeque;
 
-use induct_logic::{SortKind, Value};
+use induct_logic::{Sort, SortKind, Value};
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
-use super::compile::Element;
+use super::compile::{Bound, Element};
 use super::terms::{Id, Ids, Terms, is_ordered};
 use crate::finite::{Halt, Lit};
 
@@ -26,6 +27,20 @@ pub(super) struct Name {
 }
 
 impl Domain {
+    /// Of several names for one element, the first is kept.
+    fn new(mut named: Vec<(Element, Id)>, sort: &Sort) -> Self {
+        named.sort_by_key(|(element, _)| *element);
+        named.dedup_by_key(|(element, _)| *element);
+        let bounds = match sort.kind() {
+            SortKind::Number { min, max, .. } if is_ordered(sort) => {
+                Some((min.unwrap_or(Value::MIN), max.unwrap_or(Value::MAX)))
+            }
+            _ => None,
+        };
+        let (elements, names) = named.into_iter().unzip();
+        Self { elements, names, bounds }
+    }
+
     /// The term for `element`, or else for the first number that it is one of `offsets` below.
     pub fn name(&self, element: Element, offsets: impl IntoIterator<Item = Element>) -> Option<Name> {
         [0].into_iter().chain(offsets).find_map(|offset| {
@@ -48,6 +63,8 @@ pub(super) struct Universe {
     pub elements: Vec<Element>,
     /// For each sort.
     pub domains: Vec<Domain>,
+    /// For each role that some term has.
+    roles: FxHashMap<usize, Domain>,
     /// For each term, one that the solution says it equals, on the way to its element's name.
     parents: Vec<Id>,
 }
@@ -82,20 +99,21 @@ impl Universe {
                 }
             }
         }
-        let mut domains = Vec::new();
-        for (mut named, sort) in named.into_iter().zip(terms.sorts.keys()) {
-            named.sort_by_key(|(element, _)| *element);
-            named.dedup_by_key(|(element, _)| *element);
-            let bounds = match sort.kind() {
-                SortKind::Number { min, max, .. } if is_ordered(sort) => {
-                    Some((min.unwrap_or(Value::MIN), max.unwrap_or(Value::MAX)))
-                }
-                _ => None,
-            };
-            let (elements, names) = named.into_iter().unzip();
-            domains.push(Domain { elements, names, bounds });
+        let (mut domains, mut roles) = (Vec::new(), FxHashMap::default());
+        let role_of = |name: &Id| terms.role_of_term[*name as usize];
+        for (named, sort) in named.into_iter().zip(terms.sorts.keys()) {
+            for role in named.iter().filter_map(|(_, name)| role_of(name)).unique() {
+                let in_role = named.iter().copied().filter(|(_, name)| role_of(name).is_none_or(|it| it == role));
+                roles.insert(role, Domain::new(in_role.collect(), sort));
+            }
+            domains.push(Domain::new(named, sort));
         }
-        Ok(Self { elements: elements.into_iter().flatten().collect(), domains, parents })
+        Ok(Self { elements: elements.into_iter().flatten().collect(), domains, roles, parents })
+    }
+
+    /// The values that a variable takes.
+    pub fn domain_of(&self, bound: &Bound) -> &Domain {
+        bound.role.and_then(|role| self.roles.get(&role)).unwrap_or(&self.domains[bound.sort])
     }
 
     /// The equation of two terms of one class. If the solution lacks it, transitivity is made to give it.

@@ -1,11 +1,10 @@
 //! Decides formulas by handing Z3 a ground problem: the instances that our own search has picked.
 
-use induct_logic::{Structure, Term};
+use induct_logic::{Definition, Structure, Term};
 use itertools::Itertools;
 
-use super::instances::Instances;
 use super::orders::total_orders;
-use super::witnesses::Witnesses;
+use super::parts::Parts;
 use crate::Deadline;
 use crate::finite::Halt;
 use crate::herbrand::{Herbrand, Searched};
@@ -37,19 +36,22 @@ pub enum Orders {
     AsNumbers,
 }
 
-/// The search ends with the `turn`, and Z3 may check its result until `deadline`.
+/// The definitions of the `relations` are assumed too, and each may use those before it. The search ends with the `turn`,
+/// and Z3 may check its result until `deadline`.
 pub fn decide_by_instances(
     formulas: &[Term],
+    relations: &[&Definition],
     orders: Orders,
     seed: u32,
     turn: &Deadline,
     deadline: &Deadline,
 ) -> Decision {
-    let mut witnesses = Witnesses::new();
     let orders = if orders == Orders::AsNumbers { total_orders(formulas, turn) } else { Vec::new() };
-    let Ok(mut search) = Herbrand::new(formulas, &orders, &mut witnesses, seed, turn) else { return Decision::GaveUp };
+    let mut parts = Parts::new(relations);
+    let named = formulas.iter().map(|formula| parts.named(formula)).collect_vec();
+    let Ok(mut search) = Herbrand::new(&named, &parts, &orders, seed, turn) else { return Decision::GaveUp };
     let unfinished =
-        |search: &Herbrand, may_go_on| Decision::Unfinished { may_go_on, instances: search.instance_counts() };
+        |search: &Herbrand, may_go_on| Decision::Unfinished { may_go_on, instances: search.instance_counts.clone() };
     let core = match search.search(turn) {
         Ok(Searched::Model(mut structure)) => {
             for order in &orders {
@@ -63,10 +65,12 @@ pub fn decide_by_instances(
         Err(Halt::Unbounded) => return Decision::GaveUp,
     };
     // The instances are written out again from the formulas themselves, so a fault in the search cannot give a proof.
-    let mut instances = Instances::new(search.choice(), &mut witnesses);
-    let mut solver = Solver::new(Instantiation::Both, seed);
-    let ground = core.into_iter().map(|position| instances.weaken(&formulas[position])).collect_vec();
+    let mut ground = core.into_iter().map(|position| named[position].clone()).collect_vec();
+    let reached = parts.reached_from(&ground);
+    let openings = search.openings().into_iter().filter(|opening| reached.contains(&opening.part));
+    ground.extend(openings.map(|opening| parts.opened(&opening)));
     let ranks = orders.iter().flat_map(|order| order.ranks(&ground)).collect_vec();
+    let mut solver = Solver::new(Instantiation::Both, seed);
     for formula in ground.iter().chain(&ranks) {
         solver.assert(formula);
     }
@@ -89,7 +93,7 @@ mod tests {
 
     fn decided(formulas: &[Term]) -> Decision {
         let deadline = Deadline::after(Duration::from_millis(200));
-        decide_by_instances(formulas, Orders::AsNumbers, 0, &deadline, &deadline)
+        decide_by_instances(formulas, &[], Orders::AsNumbers, 0, &deadline, &deadline)
     }
 
     proptest! {

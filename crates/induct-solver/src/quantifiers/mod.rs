@@ -4,7 +4,5 @@
 pub(crate) mod bounded_instances;
 pub(crate) mod few_values;
 pub(crate) mod ground;
-pub(crate) mod instances;
-pub(crate) mod opaque;
 pub(crate) mod orders;
-pub(crate) mod witnesses;
+pub(crate) mod parts;

@@ -173,7 +173,7 @@ mod tests {
         let [a, b, c] = ["a", "b", "c"].map(constant);
         let has_model = |is_strict: bool, facts: &[Term]| {
             let formulas = [facts, &laws(is_strict)].concat();
-            match decide_by_instances(&formulas, Orders::AsNumbers, 0, &soon(), &soon()) {
+            match decide_by_instances(&formulas, &[], Orders::AsNumbers, 0, &soon(), &soon()) {
                 Decision::Unsat => false,
                 Decision::Model(model) => {
                     assert_eq!(Evaluator::new(&model, []).holds(&Term::and(formulas)), Ok(true));
