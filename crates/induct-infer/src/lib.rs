@@ -12,6 +12,7 @@ mod generalise;
 mod houdini;
 mod isolates;
 mod model;
+mod pairs;
 mod pdr;
 mod problem;
 mod race;

@@ -1,7 +1,8 @@
 //! Runs the searches side by side, and takes the result of the first that has one.
 //!
 //! Enumeration finds short lemmas, with existential quantifiers too. Property-directed search finds long universal
-//! ones. Each offers its conjectures to the other. If time runs out, those of the offers that are inductive are kept.
+//! ones, and the search for pairs many that lean on each other. The first two offer their conjectures to each other.
+//! If time runs out, those of the offers that are inductive are kept.
 
 use std::cell::OnceCell;
 use std::sync::Arc;
@@ -15,6 +16,7 @@ use crate::enumerate::learn::Learner;
 use crate::finish::trim::finished;
 use crate::houdini::houdini;
 use crate::model::slice::sliced;
+use crate::pairs::Pairs;
 use crate::pdr::Pdr;
 use crate::problem::{CheckerVerdict, Problem, SearchResult, strengthened};
 
@@ -25,6 +27,7 @@ const PARTS_TO_SUM_UP: u32 = 5;
 const EXTRA_TIME_TO_TRIM: Duration = Duration::from_secs(2);
 /// Each later turn of property-directed search is twice as long, and bounded checking goes deeper.
 const FIRST_TURN: Duration = Duration::from_secs(1);
+const LEAST_TURN_OF_PAIRS: Duration = Duration::from_secs(4);
 const EXTRA_DEPTH_PER_TURN: usize = 2;
 /// While property-directed search makes progress, its turns are so many times as long as those of bounded checking.
 const PDR_TIME_PER_BMC_TIME: u32 = 8;
@@ -101,10 +104,11 @@ fn by_enumeration(problem: &Problem, deadline: &Deadline) -> Option<Inferred> {
     conclude(problem, Learner::new(problem, problem.options.seed, deadline).run(), deadline)
 }
 
-/// Takes turns with bounded checking, which also copes with what cannot be grounded, and with enumeration over the whole
-/// system, since state that no action reads may be there for the sake of the proof.
+/// Takes turns with the search for pairs, with bounded checking, which also copes with what cannot be grounded, and with
+/// enumeration over the whole system, since state that no action reads may be there for the sake of the proof.
 fn by_pdr(problem: &Problem, deadline: &Deadline) -> Option<Inferred> {
     let mut pdr = Pdr::new(problem, deadline);
+    let mut pairs = None;
     let whole = OnceCell::new();
     let mut learner = None;
     let mut has_more_to_learn = !Arc::ptr_eq(&problem.system, &problem.model);
@@ -116,6 +120,15 @@ fn by_pdr(problem: &Problem, deadline: &Deadline) -> Option<Inferred> {
             if let Some(inferred) = conclude(problem, result, deadline) {
                 return Some(inferred);
             }
+        }
+        if turn == FIRST_TURN {
+            pairs = Pairs::new(problem, deadline);
+        }
+        if let Some(result) = pairs.as_mut().and_then(|it| it.run(&deadline.within(turn.max(LEAST_TURN_OF_PAIRS)))) {
+            if let Some(inferred) = conclude(problem, result, deadline) {
+                return Some(inferred);
+            }
+            pairs = None;
         }
         let bmc_turn = if pdr.is_stuck { turn } else { turn / PDR_TIME_PER_BMC_TIME };
         if let Some(execution) = bug::within_depth(problem, depth, &deadline.within(bmc_turn), deadline) {

@@ -23,9 +23,9 @@ pub(crate) enum Pattern {
 
 pub(crate) struct Instance {
     pub grounder: Grounder,
-    shape: Shape,
+    pub shape: Shape,
     /// The atoms of the first state and of the last.
-    first: Vec<Lit>,
+    pub first: Vec<Lit>,
     last: Vec<Lit>,
     end: u32,
 }
@@ -106,6 +106,11 @@ impl Instance {
 
     pub fn last_state(&self) -> State {
         self.state(&self.last)
+    }
+
+    /// The assumptions which say that the first state is this one.
+    pub fn starting_in(&self, state: &State) -> Vec<Lit> {
+        self.first.iter().zip(&state.truths).map(|(atom, truth)| if *truth { *atom } else { !*atom }).collect()
     }
 
     pub fn solve(&mut self, assumptions: &[Lit], deadline: &Deadline) -> Result<bool, Halt> {

@@ -10,7 +10,7 @@ use induct_core::Deadline;
 use induct_logic::Structure;
 use rustc_hash::FxHashSet;
 
-use super::runs::Runs;
+use super::runs::{Runs, Schedule};
 use crate::clause::cube::Cube;
 use crate::clause::states::{Block, Match, Plan};
 use crate::clause::vocabulary::{Sizes, State};
@@ -29,6 +29,7 @@ pub(crate) struct Simulator<'p> {
     /// The instances that cannot be grounded, or have no initial state.
     barren: FxHashSet<Sizes>,
     random: Rng,
+    pub schedule: Schedule,
     /// For each action, whether some run has taken it.
     exercised: Vec<bool>,
     pub pool: Pool,
@@ -72,6 +73,7 @@ impl<'p> Simulator<'p> {
             instances: LruCache::new(MAX_CACHE_SIZE),
             barren: FxHashSet::default(),
             random: Rng::with_seed(seed.into()),
+            schedule: Schedule::VARIED,
             exercised: vec![false; problem.model.actions.len()],
             pool: Pool::default(),
             broken_after: None,
@@ -113,7 +115,7 @@ impl<'p> Simulator<'p> {
         let mut plans: Vec<Plan> = cubes.iter().map(Plan::of).collect();
         let mut states = Vec::new();
         for _ in 0..batches {
-            let blocks = runs.batch(&mut self.random, deadline);
+            let blocks = runs.batch(&self.schedule, &mut self.random, deadline);
             if blocks.is_empty() {
                 self.barren.insert(sizes);
                 return states;

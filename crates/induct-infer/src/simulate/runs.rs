@@ -18,16 +18,28 @@ use crate::finite::instance::cells;
 use crate::problem::Problem;
 
 const MAX_ATOMS: usize = 8_000;
-/// The bounds on the steps of an average run.
-const LENGTHS: std::ops::Range<f64> = 8.0..60.0;
 const PATIENCE: std::ops::RangeInclusive<usize> = 1..=3;
-const MAX_ATTEMPTS: usize = 600;
+const MAX_ATTEMPTS_PER_PHASE: usize = 200;
 /// The runs seem stuck when each action could have been tried so many times since the last step.
 const MAX_IDLE_ROUNDS: usize = 16;
-/// No action is tried more than so many times as often as another for the sake of its guards.
-const MAX_BOOST: f64 = 20.0;
-/// The favourites change so many times in a batch, and each time the states are kept.
-const PHASES: usize = 3;
+
+/// How a batch of runs goes.
+pub(crate) struct Schedule {
+    /// The bounds on the steps of an average run.
+    lengths: std::ops::Range<f64>,
+    /// The favourites change so many times in a batch, and each time the states are kept.
+    phases: usize,
+    /// The weight of the least favoured action, where that of the most favoured is 1 more.
+    least_weight: f64,
+    /// No action is tried more than so many times as often as another for the sake of its guards.
+    max_boost: f64,
+}
+
+impl Schedule {
+    pub const VARIED: Self = Self { lengths: 8.0..60.0, phases: 3, least_weight: 0.02, max_boost: 20.0 };
+    /// For a program whose actions come in sequence, so that to neglect one holds up all.
+    pub const FAIR: Self = Self { lengths: 100.0..200.0, phases: 12, least_weight: 0.5, max_boost: 1.0 };
+}
 
 /// How often an action has been tried, and in what share of the runs it was taken, summed over those tries.
 #[derive(Clone, Copy)]
@@ -107,18 +119,19 @@ impl Runs {
     }
 
     /// Makes a run in each lane, and returns their states at a few times. There are none if no state is initial.
-    pub fn batch(&mut self, random: &mut Rng, deadline: &Deadline) -> Vec<Block> {
+    pub fn batch(&mut self, schedule: &Schedule, random: &mut Rng, deadline: &Deadline) -> Vec<Block> {
         self.starts.renew(&self.merits, random, deadline);
         if !self.starts.present.any() {
             return Vec::new();
         }
         let mut state = self.starts.state.clone();
-        let length = LENGTHS.start * (LENGTHS.end / LENGTHS.start).powf(random.f64());
+        let Schedule { lengths, phases, .. } = schedule;
+        let length = lengths.start * (lengths.end / lengths.start).powf(random.f64());
         let mut blocks = Vec::new();
         self.steps = vec![0; Lanes::COUNT];
         self.merits = vec![0.0; Lanes::COUNT];
-        for _ in 0..PHASES {
-            self.advance(&mut state, length / PHASES as f64, random, deadline);
+        for _ in 0..*phases {
+            self.advance(&mut state, length / *phases as f64, schedule, random, deadline);
             for (slot, lanes) in self.slots.iter().zip(&state) {
                 self.reader.set(slot.wire, *lanes);
             }
@@ -132,14 +145,23 @@ impl Runs {
     }
 
     /// Goes on until the average run has taken so many `steps`, or seems unable to.
-    fn advance(&mut self, state: &mut [Lanes], mut steps: f64, random: &mut Rng, deadline: &Deadline) {
-        let weight =
-            |record: &Record| (0.02 + random.f64().powi(2)) * (record.attempts / record.successes).min(MAX_BOOST);
+    fn advance(
+        &mut self,
+        state: &mut [Lanes],
+        mut steps: f64,
+        schedule: &Schedule,
+        random: &mut Rng,
+        deadline: &Deadline,
+    ) {
+        let weight = |record: &Record| {
+            (schedule.least_weight + random.f64().powi(2))
+                * (record.attempts / record.successes).min(schedule.max_boost)
+        };
         let weights = self.records.iter().map(weight).collect_vec();
         let patience = random.usize(PATIENCE);
         let total: f64 = weights.iter().sum();
         let mut idle = 0;
-        for _ in 0..MAX_ATTEMPTS / PHASES {
+        for _ in 0..MAX_ATTEMPTS_PER_PHASE {
             let mut draw = random.f64() * total;
             let passes = |weight: &f64| {
                 draw -= weight;
