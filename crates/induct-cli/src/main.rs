@@ -25,7 +25,7 @@ fn tune_allocator() {
     // SAFETY: `mallopt` takes two integers, and no other thread is running yet.
     unsafe {
         libc::mallopt(libc::M_TOP_PAD, 8 << 20);
-        libc::mallopt(libc::M_MMAP_THRESHOLD, 16 << 20);
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 32 << 20);
     }
 }
 

@@ -53,7 +53,7 @@ impl Pool {
 }
 
 fn serve(mut job: Job, pool: &Weak<IdleThreads>) {
-    prefer_huge_pages();
+    let _skipped = prefer_huge_pages();
     loop {
         let report = job();
         let (sender, receiver) = mpsc::channel();
@@ -71,19 +71,27 @@ fn serve(mut job: Job, pool: &Weak<IdleThreads>) {
 }
 
 /// A Z3 context fills 16 MiB of tables, and most of its cost is the 4,000 page faults. So this asks for huge pages in the
-/// heap that glibc keeps for this thread.
+/// heap that glibc keeps for this thread. Returns a block that keeps later ones off the small pages at its start.
 #[allow(unsafe_code)]
-fn prefer_huge_pages() {
+fn prefer_huge_pages() -> Vec<u8> {
     #[cfg(all(target_os = "linux", target_env = "gnu", target_pointer_width = "64"))]
     {
         /// The size and the alignment of such a heap.
         const HEAP_BYTES: usize = 64 << 20;
+        const HUGE_PAGE_BYTES: usize = 2 << 20;
+        const CONTEXT_BYTES: usize = 28 << 20;
         // Too large for the thread's cache of freed blocks, which may hold some of another heap.
         let probe = std::hint::black_box(vec![0u8; 4096]);
         let heap = probe.as_ptr().map_addr(|address| address & !(HEAP_BYTES - 1));
         // SAFETY: this advice changes no content, and where nothing is mapped the call only fails.
         unsafe { libc::madvise(heap.cast_mut().cast(), HEAP_BYTES, libc::MADV_HUGEPAGE) };
+        let skipped = std::hint::black_box(Vec::with_capacity(HUGE_PAGE_BYTES));
+        // The heap is opened only as far as it has been used, and a huge page must lie wholly within that.
+        drop(std::hint::black_box(Vec::<u8>::with_capacity(CONTEXT_BYTES)));
+        skipped
     }
+    #[cfg(not(all(target_os = "linux", target_env = "gnu", target_pointer_width = "64")))]
+    Vec::new()
 }
 
 /// Tasks that run side by side. As an iterator it gives their results in the order in which they end. A task that
