@@ -24,9 +24,10 @@ pub(crate) struct Prepared {
     pub hypotheses: Vec<Term>,
     stated: OrderedSet<Symbol>,
     canonical: OrderedSet<Term>,
-    /// These two are about the hypotheses, and are kept so that no query need go through them all.
+    /// These three are about the hypotheses, and are kept so that no query need go through them all.
     mistake: Option<SortError>,
     is_beyond_first_order: bool,
+    has_numbers: bool,
     slicer: OnceLock<Slicer>,
 }
 
@@ -85,6 +86,10 @@ impl Inlining {
     }
 }
 
+fn has_numbers(formula: &Term) -> bool {
+    formula.any(&|term| term.sort().is_number() && term.sort().few_values().is_none())
+}
+
 impl Prepared {
     pub fn new<'t>(
         system: &System,
@@ -112,6 +117,7 @@ impl Prepared {
             canonical: OrderedSet::default(),
             mistake: None,
             is_beyond_first_order: false,
+            has_numbers: false,
             slicer: OnceLock::new(),
         };
         let mut hypotheses =
@@ -120,6 +126,7 @@ impl Prepared {
         prepared.stated = prepared.add_equations(&mut hypotheses, &[]);
         prepared.mistake = hypotheses.iter().find_map(Term::error).cloned();
         prepared.is_beyond_first_order = hypotheses.iter().any(is_beyond_first_order);
+        prepared.has_numbers = hypotheses.iter().any(has_numbers);
         prepared.hypotheses = hypotheses;
         prepared
     }
@@ -264,8 +271,7 @@ impl Problem<'_> {
 
     /// Whether it has numbers that are too many to go through.
     pub fn has_numbers(&self) -> bool {
-        let is_number = |term: &Term| term.sort().is_number() && term.sort().few_values().is_none();
-        self.formulas().any(|formula| formula.any(&is_number))
+        self.prepared.has_numbers || self.own.iter().chain([&self.goal]).any(has_numbers)
     }
 
     /// Whether so many assignments keep their names that to follow their equations is most of the work.

@@ -4,7 +4,7 @@ use induct_logic::{Sort, Symbol, SymbolKind, Term};
 use induct_solver::smt::{self, Instantiation, Outcome, Solver};
 
 use super::answer::{Evidence, Reason};
-use super::plan::FIRST_LOOK;
+use super::plan::first_look;
 use super::turn::{Attempt, Turn};
 use crate::pose::prepare::Problem;
 
@@ -106,5 +106,5 @@ fn check(solver: &mut Solver, hypotheses: &[Term], problem: &Problem, turn: &Tur
     for formula in hypotheses.iter().chain(&problem.own).chain([&problem.goal.negated()]) {
         solver.assert(formula);
     }
-    solver.check(&turn.deadline.within(FIRST_LOOK))
+    solver.check(&turn.deadline.within(first_look(problem)))
 }

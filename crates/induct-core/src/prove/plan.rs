@@ -2,10 +2,12 @@
 
 use std::time::Duration;
 
+use crate::pose::prepare::Problem;
 use crate::{Options, Query, Strategy};
 
-/// How long Z3 gets at the first look. Most queries need less than a millisecond.
+/// The most that Z3 gets at the first look. Most queries need less than a millisecond.
 pub(crate) const FIRST_LOOK: Duration = Duration::from_millis(15);
+const BRIEF_FIRST_LOOK: Duration = Duration::from_millis(4);
 /// A strategy's first turn. It doubles with each round.
 const FIRST_TURN: Duration = Duration::from_millis(200);
 /// Most hard queries fall to the strategy that is tried first, so that gets more.
@@ -15,6 +17,11 @@ const COST_OF_PLACE: Duration = Duration::from_millis(100);
 const MAX_DOUBLINGS: u32 = 20;
 /// The search for small models could go on for ever, and past this round it rarely finds one.
 pub(crate) const LAST_ROUND_OF_SMALL_MODELS: u32 = 3;
+
+/// Without numbers, our own search for instances is soon the quicker.
+pub(crate) fn first_look(problem: &Problem) -> Duration {
+    if problem.has_numbers() { FIRST_LOOK } else { BRIEF_FIRST_LOOK }
+}
 
 /// What to try on a query, in order. A strategy that stands twice gets two seeds a round.
 pub(crate) fn plan(query: &Query, options: &Options) -> Vec<Strategy> {
