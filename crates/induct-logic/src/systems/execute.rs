@@ -32,6 +32,8 @@ pub struct Executor {
     action: Action,
     derived: FxHashMap<Symbol, Definition>,
     derived_versions: FxHashMap<(Symbol, Term), Symbol>,
+    /// The system's symbols, each of which counts as the first copy of its name.
+    symbols: Vec<Symbol>,
     copies: FxHashMap<String, usize>,
     /// Every local so far, in order.
     locals: Vec<Symbol>,
@@ -48,7 +50,8 @@ impl Executor {
             action: Action::skip(name, span),
             derived: derived.iter().map(|definition| (definition.symbol.clone(), definition.clone())).collect(),
             derived_versions: FxHashMap::default(),
-            copies: symbols.iter().map(|symbol| (symbol.name().to_owned(), 1)).collect(),
+            symbols: symbols.to_vec(),
+            copies: FxHashMap::default(),
             locals: Vec::new(),
             versions: Versions::default(),
             path: Vec::new(),
@@ -58,7 +61,8 @@ impl Executor {
     /// A new local symbol, with any value.
     pub fn local(&mut self, name: &str, domain: Vec<Sort>, sort: Sort) -> Symbol {
         let name = name.split('#').next().unwrap_or_default();
-        let copies = self.copies.entry(name.to_owned()).or_default();
+        let is_taken = || self.symbols.iter().any(|symbol| symbol.name() == name);
+        let copies = self.copies.entry(name.to_owned()).or_insert_with(|| is_taken().into());
         let name = if *copies == 0 { name.to_owned() } else { format!("{name}#{copies}") };
         *copies += 1;
         let local = Symbol::new(name, SymbolKind::Local, domain, sort);

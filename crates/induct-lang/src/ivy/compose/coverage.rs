@@ -153,9 +153,9 @@ impl<'p> Walk<'_, 'p> {
         views.retain(|position| composition.views[*position].may_answer_for(site.action, site.piece.code));
         // Native code is no reason to trust a monitor that belongs to a verified object.
         let is_verified =
-            composition.verifiers(site.piece.code).iter().any(|at| !composition.views[*at].isolate.trusted);
+            || composition.verifiers(site.piece.code).iter().any(|at| !composition.views[*at].isolate.trusted);
         match debtor {
-            Debtor::Code(code) if views.is_empty() && self.is_native(code) && !is_verified => Party::Trusted,
+            Debtor::Code(code) if views.is_empty() && self.is_native(code) && !is_verified() => Party::Trusted,
             _ => Party::Views(views),
         }
     }

@@ -195,11 +195,12 @@ impl<'p> Composition<'p> {
         let is_left_to_library = !self.graph.exports.contains_key(site.action)
             && self.graph.callers(site.action).iter().any(|caller| is_callback(self.program(), caller));
         let is_own = !self.program().actions[code].span.is_built_in() && !is_left_to_library;
-        let is_homeless = self.verifying_views(code).all(|view| is_own && view.isolate.trusted && view.is_built_in());
+        let is_homeless =
+            || self.verifying_views(code).all(|view| is_own && view.isolate.trusted && view.is_built_in());
         match site.piece.position {
             _ if is_callback(self.program(), code) => Debtor::Caller,
             // A monitor that is in none of the user's isolates has no preconditions to hand to the environment.
-            Position::Before if is_homeless && self.left_to_environment.contains(site.action) => Debtor::Code(code),
+            Position::Before if is_homeless() && self.left_to_environment.contains(site.action) => Debtor::Code(code),
             Position::Before if !self.verifying_views(code).any(answers_itself) => Debtor::Caller,
             Position::After if self.verifiers(code).is_empty() => Debtor::Code(self.graph.implementation(site.action)),
             _ => Debtor::Code(code),

@@ -40,7 +40,9 @@ impl<'p> Run<'_, '_, 'p> {
             }
             if view.sees_code(initialiser) {
                 self.invoke(&view.program.actions[initialiser].span, initialiser, Vec::new(), Caller::Environment)?;
-            } else {
+            } else if !graph.calls(initialiser).is_empty()
+                || graph.assigned(initialiser).iter().any(|symbol| self.setting.footprint.contains(symbol))
+            {
                 self.pass_unseen(initialiser);
             }
         }

@@ -247,7 +247,13 @@ impl<'c, 'p> Lowering<'c, 'p> {
         }
         system.places = program.places.clone();
         system.sorts = program.sorts.values().map(|sort| theory.sort(sort)).collect();
-        let declared = program.symbols.values().filter(|symbol| !theory.is_built_in(symbol));
+        let state_axioms = self.laws(program.claims.iter().filter(|claim| claim.role == Role::Axiom));
+        let footprint = footprint(view, &state_axioms);
+        let defined: OrderedSet<&Symbol> = program.definitions.iter().map(|defined| &defined.symbol).collect();
+        // To give each of many isolates every symbol would take quadratic time.
+        let is_near =
+            |symbol: &&Symbol| system.name.is_none() || footprint.contains(*symbol) || defined.contains(symbol);
+        let declared = program.symbols.values().filter(is_near).filter(|symbol| !theory.is_built_in(symbol));
         system.symbols = declared.map(|symbol| theory.symbol(symbol)).collect();
         if view.is_whole_program() {
             // A proof gets a schema only by citing it, but every execution obeys it.
@@ -258,7 +264,6 @@ impl<'c, 'p> Lowering<'c, 'p> {
             }
         }
         let (followers, recursions) = add_definitions(&mut system, view, theory, self.changing)?;
-        let state_axioms = self.laws(program.claims.iter().filter(|claim| claim.role == Role::Axiom));
         let properties = view.claims(Role::Property).map(|position| &program.claims[position]);
         let setting = Setting {
             composition,
@@ -266,7 +271,7 @@ impl<'c, 'p> Lowering<'c, 'p> {
             contract,
             theory,
             followers,
-            footprint: footprint(view, &state_axioms),
+            footprint,
             state_axioms,
             state_properties: self.laws(properties.filter(|claim| view.is_ambient(claim) && !view.is_whole_program())),
         };
