@@ -45,3 +45,23 @@ fn numbers_that_are_only_compared_and_quorums_are_in_reach() {
     let bare = whole.lines().filter(|line| !is_lemma(line)).collect::<Vec<_>>().join("\n");
     infers(&bare, ("t > term[v]", "t >= term[v]"));
 }
+
+#[test]
+fn a_program_with_many_control_points_gets_a_lemma_for_each_two() {
+    let body = r#"CONSTANT N
+        ASSUME N \in Nat
+        Init == /\ pc = [p \in 1..N |-> "idle"]
+                /\ raised = [p \in 1..N |-> FALSE]
+                /\ unseen = [p \in 1..N |-> {}]
+        Go(p, from, to) == pc[p] = from /\ pc' = [pc EXCEPT ![p] = to]
+        Raise(p, from, to, up) == Go(p, from, to) /\ raised' = [raised EXCEPT ![p] = up] /\ UNCHANGED unseen
+        List(p) == Go(p, "raised", "looking") /\ unseen' = [unseen EXCEPT ![p] = (1..N) \ {p}] /\ UNCHANGED raised
+        Look(p) == /\ pc[p] = "looking"
+                   /\ \E q \in unseen[p] : ~raised[q] /\ unseen' = [unseen EXCEPT ![p] = @ \ {q}]
+                   /\ UNCHANGED <<pc, raised>>
+        Enter(p) == unseen[p] = {} /\ Go(p, "looking", "inside") /\ UNCHANGED <<raised, unseen>>
+        Next == \E p \in 1..N : \/ Raise(p, "idle", "raised", TRUE) \/ List(p) \/ Look(p) \/ Enter(p)
+                                \/ Raise(p, "looking", "idle", FALSE) \/ Raise(p, "inside", "idle", FALSE)
+        Inv == \A p, q \in 1..N : pc[p] = "inside" /\ pc[q] = "inside" => p = q"#;
+    infers(&invariance("pc, raised, unseen", body), (r"~raised[q] /\ ", ""));
+}

@@ -195,3 +195,11 @@ fn unicode_means_what_ascii_does() {
         Inv ≜ f ∈ [S → ℕ] ∧ ∀ e ∈ S : ¬(f[e] ≥ 4)";
     proves(&invariance("f", body), &[("≤ 2", "≤ 3")]);
 }
+
+#[test]
+fn subset_reaches_over_a_range_or_a_product_and_not_over_a_union() {
+    let body = r"Init == x = {1} /\ y = {<<1, 2>>}
+        Next == x' = x \cup {3} /\ UNCHANGED y
+        Inv == x \in SUBSET 1..3 /\ y \in SUBSET {1} \X {2} /\ {4} \in SUBSET x \cup {{4}}";
+    proves(&invariance("x, y", body), &[("1..3", "1..2"), (r"\X {2}", r"\X {3}"), ("{{4}}", "{{5}}")]);
+}

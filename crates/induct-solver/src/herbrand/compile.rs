@@ -9,6 +9,9 @@ use super::terms::{Id, Terms, is_ordered};
 use crate::finite::Halt;
 use crate::quantifiers::parts::Part;
 
+/// To evaluate a part goes down through all those that it names, and must not exhaust the stack.
+const MAX_HEIGHT: usize = 10_000;
+
 /// A class of equal terms, numbered within its sort. A truth value is 0 or 1, and a number is itself.
 pub(super) type Element = i32;
 
@@ -41,6 +44,8 @@ pub(super) struct Node {
     pub args: Vec<Node>,
     pub is_formula: bool,
     pub has_part: bool,
+    /// How deep its evaluation goes.
+    height: usize,
 }
 
 /// A [`Part`]. Its parameters come first among the variables in scope.
@@ -106,6 +111,9 @@ impl CompiledPart {
         let scope = [&part.params[..], &part.bound[..]].concat();
         let body = Compiler { terms, parts: earlier, scope }.disjunction(&part.body)?;
         let plan = plan(part, &bound, &body);
+        if body.height + plan.len() > MAX_HEIGHT {
+            return Err(Halt::TooLarge);
+        }
         Ok(Self { number: earlier.len(), params, bound, body, witnesses, makes_terms, plan })
     }
 
@@ -152,7 +160,9 @@ impl Node {
 
     fn formula(kind: Kind, args: Vec<Node>) -> Self {
         let has_part = matches!(kind, Kind::Part(..)) || args.iter().any(|arg| arg.has_part);
-        Self { kind, args, is_formula: true, has_part }
+        let within = if let Kind::Part(_, part) = &kind { part.body.height + part.plan.len() } else { 0 };
+        let height = 1 + args.iter().map(|arg| arg.height).fold(within, usize::max);
+        Self { kind, args, is_formula: true, has_part, height }
     }
 }
 

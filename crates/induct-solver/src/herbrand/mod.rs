@@ -86,6 +86,9 @@ impl Herbrand {
         formulas.terms.orders = orders.iter().map(|order| (order.relation.clone(), order.is_strict)).collect();
         let mut compiled = CompiledParts::default();
         for (name, part) in parts {
+            if deadline.is_due() {
+                return Err(Halt::Stopped);
+            }
             let part = CompiledPart::new(part, &compiled, &mut formulas.terms)?;
             compiled.insert(name.clone(), Rc::new(part));
         }

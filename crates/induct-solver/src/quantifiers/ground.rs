@@ -49,7 +49,11 @@ pub fn decide_by_instances(
     let orders = if orders == Orders::AsNumbers { total_orders(formulas, turn) } else { Vec::new() };
     let mut parts = Parts::new(relations);
     let named = formulas.iter().map(|formula| parts.named(formula)).collect_vec();
-    let Ok(mut search) = Herbrand::new(&named, &parts, &orders, seed, turn) else { return Decision::GaveUp };
+    let mut search = match Herbrand::new(&named, &parts, &orders, seed, turn) {
+        Ok(search) => search,
+        Err(Halt::Stopped) => return Decision::Unfinished { may_go_on: true, instances: Vec::new() },
+        Err(Halt::TooLarge | Halt::Unbounded) => return Decision::GaveUp,
+    };
     let unfinished =
         |search: &Herbrand, may_go_on| Decision::Unfinished { may_go_on, instances: search.instance_counts.clone() };
     let core = match search.search(turn) {
@@ -85,8 +89,8 @@ pub fn decide_by_instances(
 mod tests {
     use std::time::Duration;
 
-    use induct_logic::Evaluator;
     use induct_logic::samples::{Samples, symbols};
+    use induct_logic::{Evaluator, Sort, Symbol, SymbolKind};
     use proptest::prelude::*;
 
     use super::*;
@@ -94,6 +98,26 @@ mod tests {
     fn decided(formulas: &[Term]) -> Decision {
         let deadline = Deadline::after(Duration::from_millis(200));
         decide_by_instances(formulas, &[], Orders::AsNumbers, 0, &deadline, &deadline)
+    }
+
+    #[test]
+    fn a_chain_of_definitions_that_is_too_long_to_follow_is_given_up() {
+        let decided_at = |length: usize| {
+            let [a, .., marked, _] = symbols();
+            let link = |number| Symbol::new(format!("link{number}"), SymbolKind::Local, Vec::new(), Sort::BOOL);
+            let defined = |number| Definition {
+                symbol: link(number + 1),
+                params: Vec::new(),
+                body: Term::and([link(number).of(&[]), Term::app(&marked, [a.of(&[])])]),
+            };
+            let definitions = (0..length).map(defined).collect_vec();
+            let formulas = [link(length).of(&[]), link(0).of(&[]).negated()];
+            let end = Deadline::after(Duration::from_secs(300));
+            decide_by_instances(&formulas, &definitions.iter().collect_vec(), Orders::ByInstances, 0, &end, &end)
+        };
+        let work = move || [decided_at(50), decided_at(40_000)];
+        let decisions = crate::Pool::default().supervise(&Deadline::after(Duration::MAX), work);
+        assert!(matches!(decisions, Some([Decision::Unsat, Decision::GaveUp])));
     }
 
     proptest! {

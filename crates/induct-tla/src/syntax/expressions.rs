@@ -16,7 +16,7 @@ const MAX_NESTING: usize = 256;
 #[derive(Default)]
 pub(super) struct Reader {
     depth: usize,
-    /// The call, such as `~ (a)`, whose sign has been moved out and whose brackets are yet to be read.
+    /// The operation, such as `~ (a)`, whose sign has been moved out and whose operand is yet to be read.
     moved_prefix: Option<usize>,
 }
 
@@ -117,15 +117,15 @@ impl Reader {
     }
 
     fn kind(&mut self, node: Cst) -> Checked<Kind> {
-        if let Some(call) = precedence::leading_prefix(node).filter(|call| !self.is_moved(*call))
-            && let Some(sign) = precedence::called_prefix(call)
-        {
+        if let Some((call, sign)) = precedence::leading_prefix(node).filter(|(call, _)| !self.is_moved(*call)) {
             self.moved_prefix = Some(call.node.id());
             return self.operation(sign, &[node]);
         }
         let parts = node.parts();
         Ok(match (node.kind(), &parts[..]) {
-            ("bound_nonfix_op", [_, inner]) if self.is_moved(node) => self.nested(*inner, Self::kind)?,
+            ("bound_nonfix_op" | "bound_prefix_op", [_, inner]) if self.is_moved(node) => {
+                self.nested(*inner, Self::kind)?
+            }
             ("nat_number", _) => number(node.text(), 10),
             ("binary_number", [_, digits]) => number(digits.text(), 2),
             ("octal_number", [_, digits]) => number(digits.text(), 8),

@@ -76,8 +76,11 @@ pub(super) fn called_prefix(node: Cst) -> Option<Cst> {
     if symbol.kind() == "prefix_op_symbol" { symbol.parts().pop() } else { None }
 }
 
-/// The call that `node` begins with, if its sign reaches over all of `node`: `~ (a) = b` is `~((a) = b)`.
-pub(super) fn leading_prefix(node: Cst) -> Option<Cst> {
+/// The operation that `node` begins with and its sign, if that reaches over all of `node`: `~ (a) = b` is `~((a) = b)`.
+///
+/// The language gives `SUBSET`, `UNION` and `DOMAIN` less precedence than the parser and older versions of SANY do. Where
+/// the two differ, only one reading makes sense or is allowed: `SUBSET 1..N` is a set of sets, and `SUBSET S \cup T` a union.
+pub(super) fn leading_prefix(node: Cst) -> Option<(Cst, Cst)> {
     let lowest = |node: Cst| match node.kind() {
         "bound_infix_op" | "bound_postfix_op" => Some(range(node.field("symbol")?.kind()).0),
         "function_evaluation" | "record_value" => Some(u8::MAX),
@@ -88,7 +91,15 @@ pub(super) fn leading_prefix(node: Cst) -> Option<Cst> {
     while lowest(first).is_some() {
         first = *first.parts().first()?;
     }
-    (range(called_prefix(first)?.kind()).1 < own).then_some(first)
+    let is_prefixed = first.kind() == "bound_prefix_op";
+    let sign = if is_prefixed { first.field("symbol") } else { called_prefix(first) }?;
+    let precedence = match sign.kind() {
+        "powerset" | "union" => 8,
+        "domain" => 9,
+        _ if is_prefixed => return None,
+        other => range(other).1,
+    };
+    (precedence < own).then_some((first, sign))
 }
 
 /// Checks that `operand` may stand without brackets beside `sign`.

@@ -113,3 +113,19 @@ fn an_assertion_that_nothing_reaches_is_listed() {
     let report = check(&format!("{text} export unused"));
     assert_eq!((report.verdict, report.trusted.len()), (Verdict::Refuted, 0));
 }
+
+#[test]
+fn an_assertion_that_nothing_reaches_is_listed_unless_it_is_a_precondition() {
+    let text = "
+        var ready : bool
+        action used = { ready := true; assert ready }
+        export used
+        action unused = { ready := false }
+        MONITOR unused { assert ready }";
+    for (monitor, is_listed) in [("after", true), ("before", false)] {
+        let report = check(&changed(text, "MONITOR", monitor));
+        assert_eq!(report.verdict, Verdict::Proved);
+        assert_eq!(report.to_string().contains("no export or initialiser reaches"), is_listed, "{report}");
+    }
+    proves(&changed(text, "MONITOR", "after"), &[("export used", "export used\nexport unused")]);
+}
