@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use induct_logic::Term;
+
 use crate::pose::prepare::Problem;
 use crate::{Options, Query, Strategy};
 
@@ -18,9 +20,11 @@ const MAX_DOUBLINGS: u32 = 20;
 /// The search for small models could go on for ever, and past this round it rarely finds one.
 pub(crate) const LAST_ROUND_OF_SMALL_MODELS: u32 = 3;
 
-/// Without numbers, our own search for instances is soon the quicker.
+/// Without numbers our own search for instances is soon the quicker, unless Z3 needs the time just to take in the problem.
 pub(crate) fn first_look(problem: &Problem) -> Duration {
-    if problem.has_numbers() { FIRST_LOOK } else { BRIEF_FIRST_LOOK }
+    const LARGE: usize = 4_000;
+    let is_large = problem.formulas().map(Term::size).sum::<usize>() > LARGE;
+    if is_large || problem.has_numbers() { FIRST_LOOK } else { BRIEF_FIRST_LOOK }
 }
 
 /// What to try on a query, in order. A strategy that stands twice gets two seeds a round.
