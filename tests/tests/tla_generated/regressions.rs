@@ -151,13 +151,14 @@ fn a_prefix_sign_before_a_bracket_is_no_call() {
         "~ ([a |-> x]).a \\in {2} => ~(FALSE)",
         "{1} \\in SUBSET (<<{1}>>)[1] \\cup {}",
         "1 \\in DOMAIN (<<<<>>, <<0>>>>)[2]",
+        "{} \\in SUBSET ({1}) \\X {2}",
         "-(3) \\div 2 = -1",
     ] {
         claim(formula).assert_proved();
     }
     assert_eq!(claim("1 \\in DOMAIN (<<<<>>, <<0>>>>)[1]").verdict, Verdict::Refuted);
     assert_eq!(claim("~ (TRUE) \\in BOOLEAN").verdict, Verdict::Refuted);
-    is_refused("A == SUBSET ({}) \\X {}", "no precedence");
+    is_refused("A == ENABLED (TRUE) = TRUE", "no precedence");
 }
 
 #[test]

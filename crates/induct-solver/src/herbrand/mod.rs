@@ -1,6 +1,6 @@
 //! Finds the instances of the quantifiers that refute some formulas, or else a finite model of them.
 //!
-//! A SAT solver proposes a structure over the ground terms so far, and takes each [named part](crate::quantifiers::parts)
+//! A SAT solver proposes a structure over the ground terms so far, and takes each named part of a formula
 //! for an atom like any other. Whatever that structure violates is added, and the solver is asked again: a law of
 //! equality, an instance of a part that it took for true, or the witnesses of one that it took for false. In the
 //! decidable fragment there are only so many terms, so this ends. Numbers are compared and offset by constants in a
