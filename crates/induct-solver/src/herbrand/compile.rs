@@ -5,7 +5,8 @@ use std::rc::Rc;
 use induct_logic::{Arith, Op, OrderedMap, Sort, Symbol, Term, Value, Var};
 use itertools::Itertools;
 
-use super::terms::{Id, Terms, is_ordered};
+use super::differences::is_ordered;
+use super::terms::{Id, Terms};
 use crate::finite::Halt;
 use crate::quantifiers::parts::Part;
 

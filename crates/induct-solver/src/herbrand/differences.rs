@@ -8,10 +8,18 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use batsat::{Theory, TheoryArg};
-use induct_logic::Value;
+use induct_logic::{Sort, Value};
 use rustc_hash::FxHashMap;
 
 use crate::finite::{Circuit, Lit};
+
+/// Each term of the sort costs an equation for each value, and each comparison the square of that.
+const MAX_ENUMERATED_NUMBERS: usize = 32;
+
+/// Whether the sort is one of numbers that are too many to go through.
+pub(super) fn is_ordered(sort: &Sort) -> bool {
+    sort.is_number() && sort.few_values().is_none_or(|values| values.count() > MAX_ENUMERATED_NUMBERS)
+}
 
 /// An unknown integer, plus a constant.
 #[derive(Clone, Copy, PartialEq)]

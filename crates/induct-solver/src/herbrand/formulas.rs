@@ -7,7 +7,8 @@ use smallvec::SmallVec;
 
 use super::blame::Need;
 use super::compile::{Kind, Node};
-use super::terms::{Application, Id, Ids, TRUTHS, Terms, is_ordered};
+use super::differences::is_ordered;
+use super::terms::{Application, Id, Ids, TRUTHS, Terms};
 use crate::finite::{Halt, Lit};
 
 const MAX_CASES: usize = 4_096;

@@ -6,7 +6,7 @@
 use induct_logic::{Op, OrderedMap, Symbol, Term, Var};
 use petgraph::unionfind::UnionFind;
 
-use super::terms::is_ordered;
+use super::differences::is_ordered;
 use crate::quantifiers::parts::Part;
 
 /// An argument of a symbol, or with no position its value.

@@ -7,7 +7,7 @@ use induct_logic::{Arith, Op, OrderedMap, OrderedSet, Sort, SortKind, Symbol, Sy
 use itertools::Itertools;
 use smallvec::SmallVec;
 
-use super::differences::{Differences, Linear};
+use super::differences::{Differences, Linear, is_ordered};
 use super::roles::Roles;
 use crate::Deadline;
 use crate::finite::{Circuit, Halt, Lit};
@@ -18,8 +18,6 @@ pub(super) type Ids = SmallVec<Id, 6>;
 /// The terms `false` and `true`, which stand for formulas where those are arguments.
 pub(super) const TRUTHS: [Id; 2] = [0, 1];
 const MAX_ENUMERATED: usize = 256;
-/// Each term of the sort costs an equation for each value, and each comparison the square of that.
-const MAX_ENUMERATED_NUMBERS: usize = 32;
 /// Each literal of a clause costs some tens of bytes.
 const MAX_SIZE: usize = 4_000_000;
 
@@ -49,11 +47,6 @@ pub(super) struct Terms {
     differences: Differences,
     /// For each term of an ordered sort, what it is to `differences`.
     linear: Vec<Option<Linear>>,
-}
-
-/// Whether the sort is one of numbers that are too many to go through.
-pub(super) fn is_ordered(sort: &Sort) -> bool {
-    sort.is_number() && sort.few_values().is_none_or(|values| values.count() > MAX_ENUMERATED_NUMBERS)
 }
 
 impl Terms {

@@ -7,7 +7,8 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::compile::{Bound, Element};
-use super::terms::{Id, Ids, Terms, is_ordered};
+use super::differences::is_ordered;
+use super::terms::{Id, Ids, Terms};
 use crate::finite::{Halt, Lit};
 
 /// The elements of one sort, in order, each with its shallowest term.
