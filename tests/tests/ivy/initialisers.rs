@@ -193,3 +193,19 @@ invariant ~linked(X, Y)";
     proves(text, &[("~linked", "linked")]);
     refuses(&changed(text, "linked(a, X) := false", "linked(a, X) := true"), 5, "their order may matter");
 }
+
+#[test]
+fn an_unseen_initialiser_is_passed_over_only_if_it_can_change_nothing_in_sight() {
+    let text = "#lang ivy1.7
+        isolate lamp = {
+            var lit : bool
+            after init { lit := true }
+            invariant lit
+        }
+        isolate other = {
+            var spare : bool
+            action put_out = { lamp.lit := false }
+            after init { spare := false }
+        }";
+    proves(text, &[("spare := false", "lamp.lit := false"), ("spare := false", "call put_out")]);
+}

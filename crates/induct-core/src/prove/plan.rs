@@ -23,7 +23,8 @@ pub(crate) const LAST_ROUND_OF_SMALL_MODELS: u32 = 3;
 /// Without numbers our own search for instances is soon the quicker, unless Z3 needs the time just to take in the problem.
 pub(crate) fn first_look(problem: &Problem) -> Duration {
     const LARGE: usize = 4_000;
-    let is_large = problem.formulas().map(Term::size).sum::<usize>() > LARGE;
+    // It stops at the limit, since a context may have thousands of hypotheses.
+    let is_large = problem.formulas().map(Term::size).try_fold(LARGE, usize::checked_sub).is_none();
     if is_large || problem.has_numbers() { FIRST_LOOK } else { BRIEF_FIRST_LOOK }
 }
 

@@ -71,6 +71,8 @@ fn goal_first(turn: &Turn, problem: &Problem) -> Vec<Term> {
     formulas
 }
 
+/// Z3 gets only some hypotheses, and formulas that are true of their named parts, so `unsat` is a proof. A model may rest
+/// on what was left out, so the refuter checks it against the whole query.
 fn on_ground_instances(turn: &mut Turn, evidence: Evidence) -> Attempt {
     let problem = turn.query.problem();
     let (formulas, relations) = problem.without_equations_of_relations(goal_first(turn, &problem));

@@ -35,7 +35,7 @@ struct Table {
 /// Where the value of a named part comes from.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum View {
-    /// From its body, in the candidate.
+    /// From its body, in the candidate, unless that trusts atoms and has one for it.
     Actual,
     /// From its atom, in the solution.
     Assumed,

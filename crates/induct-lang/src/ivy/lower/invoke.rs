@@ -43,6 +43,7 @@ impl<'p> Run<'_, '_, 'p> {
             } else if !graph.calls(initialiser).is_empty()
                 || graph.assigned(initialiser).iter().any(|symbol| self.setting.footprint.contains(symbol))
             {
+                // Any other makes no call, so nothing is owed during it, and it changes nothing that a run reads.
                 self.pass_unseen(initialiser);
             }
         }

@@ -250,7 +250,7 @@ impl<'c, 'p> Lowering<'c, 'p> {
         let state_axioms = self.laws(program.claims.iter().filter(|claim| claim.role == Role::Axiom));
         let footprint = footprint(view, &state_axioms);
         let defined: OrderedSet<&Symbol> = program.definitions.iter().map(|defined| &defined.symbol).collect();
-        // To give each of many isolates every symbol would take quadratic time.
+        // To give each of many isolates every symbol would take quadratic time. `keep_symbols` adds any that is used.
         let is_near =
             |symbol: &&Symbol| system.name.is_none() || footprint.contains(*symbol) || defined.contains(symbol);
         let declared = program.symbols.values().filter(is_near).filter(|symbol| !theory.is_built_in(symbol));
